@@ -1,0 +1,66 @@
+const REDRAW_EVERY_MS = 100;
+const BAR_WIDTH = 24;
+
+/** Makes outside text safe for a terminal: control characters other than newline and tab are spelled out. */
+function printable(text: string): string {
+  return text.replace(
+    /[^\P{Cc}\n\t]/gu,
+    (control) => `\\x${control.charCodeAt(0).toString(16).padStart(2, "0")}`,
+  );
+}
+
+/** Results go to stdout, as JSON under `--json`; all else goes to stderr. */
+export class Output {
+  readonly json: boolean;
+  #progressShown = false;
+  #progressDrawnAt = 0;
+
+  constructor(json: boolean) {
+    this.json = json;
+  }
+
+  /** Prints `value` as one line of JSON under `--json`, else `text`. A streaming command calls it per item. */
+  result(value: unknown, text: string): void {
+    this.endProgress();
+    process.stdout.write(`${this.json ? JSON.stringify(value) : printable(text)}\n`);
+  }
+
+  note(text: string): void {
+    this.endProgress();
+    process.stderr.write(`${printable(text)}\n`);
+  }
+
+  warn(text: string): void {
+    this.note(`Warning: ${text}`);
+  }
+
+  failure(code: string, message: string): void {
+    if (this.json) this.result({ error: { code, message } }, "");
+    else this.note(`Error: ${message} (${code})`);
+  }
+
+  /** Redraws one status line on a terminal, after a bar if the `fraction` done is known. */
+  progress(text: string, fraction?: number): void {
+    if (!process.stderr.isTTY || Date.now() - this.#progressDrawnAt < REDRAW_EVERY_MS) return;
+    const filled = Math.round(Math.min(fraction ?? 0, 1) * BAR_WIDTH);
+    const bar = fraction === undefined ? "" : `${"█".repeat(filled)}${"░".repeat(BAR_WIDTH - filled)} `;
+    process.stderr.write(`\r${printable(bar + text).slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`);
+    this.#progressShown = true;
+    this.#progressDrawnAt = Date.now();
+  }
+
+  endProgress(): void {
+    if (this.#progressShown) process.stderr.write("\r\x1b[K");
+    this.#progressShown = false;
+  }
+}
+
+/** Lays rows out in left-aligned columns. */
+export function columns(rows: readonly (readonly string[])[]): string {
+  const widths: number[] = [];
+  for (const row of rows) {
+    for (const [index, cell] of row.entries()) widths[index] = Math.max(widths[index] ?? 0, cell.length);
+  }
+  const pad = (cell: string, index: number): string => cell.padEnd(widths[index] ?? 0);
+  return rows.map((row) => row.map(pad).join("  ").trimEnd()).join("\n");
+}

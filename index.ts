@@ -1,0 +1,1 @@
+export { InputError, PushtapError } from "./src/errors.js";

@@ -1,0 +1,26 @@
+/** A failure that pushtap can explain. Callers branch on `code`; `message` names the cause and the next step. */
+export class PushtapError extends Error {
+  override readonly name: string = "PushtapError";
+  readonly code: string;
+
+  constructor(code: string, message: string, options?: ErrorOptions) {
+    super(message, options);
+    this.code = code;
+  }
+}
+
+/** Input or settings that were refused before any work was done. */
+export class InputError extends PushtapError {
+  override readonly name: string = "InputError";
+}
+
+export function messageOf(error: unknown): string {
+  if (error instanceof AggregateError && !error.message) return error.errors.map(messageOf).join("; ");
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** The `code` of a system or library error, such as `ENOENT`. */
+export function codeOf(error: unknown): string | undefined {
+  const code = error instanceof Object && "code" in error ? error.code : undefined;
+  return typeof code === "string" ? code : undefined;
+}

@@ -1,0 +1,22 @@
+import { defineConfig } from "vitest/config";
+
+const END_TO_END = "test/**/*.e2e.test.ts";
+const shared = { testTimeout: 120_000, hookTimeout: 120_000, expect: { poll: { timeout: 60_000 } } };
+
+export default defineConfig({
+  test: {
+    globalSetup: "test/support/build.ts",
+    maxWorkers: 2,
+    projects: [
+      {
+        test: {
+          ...shared,
+          name: "unit",
+          include: ["test/**/*.test.ts"],
+          exclude: [END_TO_END, "**/node_modules"],
+        },
+      },
+      { test: { ...shared, name: "e2e", include: [END_TO_END] } },
+    ],
+  },
+});
