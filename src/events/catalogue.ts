@@ -82,3 +82,7 @@ export const BUILT_IN_EVENTS: readonly EventClass[] = [
   builtIn(`${NFC}NfcTextWritten`, required("text"), required("languageCode"), tagId),
   builtIn(`${NFC}NfcUrlWritten`, required("url"), tagId),
 ];
+
+export function builtInEvent(className: string): EventClass | undefined {
+  return BUILT_IN_EVENTS.find((event) => event.class === className);
+}

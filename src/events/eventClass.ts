@@ -12,6 +12,8 @@ export interface EventClass {
   params: EventParam[];
   /** Where it is declared: `app`, `built-in`, or the name of a Composer package. */
   source: string;
-  /** Why `params` may be wrong or incomplete. A payload that does not fit them is then only warned about. */
+  /** Why `params` may be wrong. A payload that does not fit them is then only warned about. */
   doubt?: string;
+  /** Why the constructor could not be read. `params` is then empty, and any payload passes with a warning. */
+  unread?: string;
 }

@@ -1,0 +1,50 @@
+import { type Dirent, readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { codeOf } from "../errors.js";
+import { fileError } from "../userFiles.js";
+
+const ABSENT = ["ENOENT", "ENOTDIR", "ENAMETOOLONG", "ELOOP"];
+const NOT_SOURCE = /^(\.|vendor$|node_modules$)/;
+
+function unlessAbsent<Result>(path: string, read: () => Result): Result | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (ABSENT.includes(codeOf(error) ?? "")) return undefined;
+    throw fileError("read", path, error);
+  }
+}
+
+/** The text of a file that an app or plugin need not have. */
+export function readIfPresent(path: string): string | undefined {
+  return unlessAbsent(path, () => readFileSync(path, "utf8"));
+}
+
+export function isFolder(path: string): boolean {
+  return unlessAbsent(path, () => statSync(path).isDirectory()) ?? false;
+}
+
+export function entriesOf(folder: string): Dirent[] {
+  return unlessAbsent(folder, () => readdirSync(folder, { withFileTypes: true })) ?? [];
+}
+
+/** Every file below `folder` whose name matches. Links are followed, each target once. */
+export function* filesUnder(folder: string, name: RegExp, seen = new Set<string>()): Generator<string> {
+  const target = unlessAbsent(folder, () => realpathSync.native(folder));
+  if (target === undefined || seen.has(target)) return;
+  seen.add(target);
+  for (const entry of entriesOf(folder)) {
+    const path = join(folder, entry.name);
+    if (entry.isDirectory() || (entry.isSymbolicLink() && isFolder(path))) {
+      if (!NOT_SOURCE.test(entry.name)) yield* filesUnder(path, name, seen);
+    } else if (name.test(entry.name)) yield path;
+  }
+}
+
+/** Whether the file exists in exactly this letter case, as a phone needs it, even on a Mac's or Windows' disk. */
+export function existsExactly(folder: string, segments: readonly string[]): boolean {
+  return (
+    unlessAbsent(folder, () => statSync(join(folder, ...segments)).isFile()) === true &&
+    segments.every((name, depth) => readdirSync(join(folder, ...segments.slice(0, depth))).includes(name))
+  );
+}
