@@ -41,10 +41,19 @@ export function* filesUnder(folder: string, name: RegExp, seen = new Set<string>
   }
 }
 
-/** Whether the file exists in exactly this letter case, as a phone needs it, even on a Mac's or Windows' disk. */
-export function existsExactly(folder: string, segments: readonly string[]): boolean {
-  return (
-    unlessAbsent(folder, () => statSync(join(folder, ...segments)).isFile()) === true &&
-    segments.every((name, depth) => readdirSync(join(folder, ...segments.slice(0, depth))).includes(name))
-  );
+/** Finds files by their exact letter case, as a phone does, even on a Mac's or Windows' disk. */
+export class CaseSensitiveDisk {
+  readonly #listings = new Map<string, Set<string>>();
+
+  has(folder: string, segments: readonly string[]): boolean {
+    return segments.every((name, depth) =>
+      this.#namesIn(join(folder, ...segments.slice(0, depth))).has(name),
+    );
+  }
+
+  #namesIn(folder: string): Set<string> {
+    const names = this.#listings.get(folder) ?? new Set(entriesOf(folder).map(({ name }) => name));
+    this.#listings.set(folder, names);
+    return names;
+  }
 }

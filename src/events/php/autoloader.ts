@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { join, relative, resolve, sep } from "node:path";
-import { entriesOf, existsExactly, filesUnder, isFolder, readIfPresent } from "../sourceTree.js";
+import { CaseSensitiveDisk, entriesOf, filesUnder, isFolder, readIfPresent } from "../sourceTree.js";
 import { type ComposerPackage, installedPackages, vendorFolder } from "./composer.js";
 import { shortName } from "./syntax.js";
 
@@ -53,6 +53,7 @@ export class Autoloader {
   /** Packages for which Composer has generated no maps. */
   readonly #unmapped: ComposerPackage[];
   readonly #classmap: string;
+  readonly #disk = new CaseSensitiveDisk();
 
   constructor(root: ComposerPackage) {
     this.#root = root;
@@ -74,19 +75,24 @@ export class Autoloader {
     const mapped = this.#fromClassmap(className);
     if (mapped !== undefined && existsSync(mapped)) return mapped;
     const mapping = this.#covering(className).find((one) =>
-      existsExactly(one.folder, segmentsOf(className, one)),
+      this.#disk.has(one.folder, segmentsOf(className, one)),
     );
     return mapping && join(mapping.folder, ...segmentsOf(className, mapping));
   }
 
-  /** Files outside any map that may declare the class. The slow way, for when `locate` has failed. */
-  filesMentioning(className: string): string[] {
-    const declares = new RegExp(String.raw`\b(class|interface|trait|enum)\s+${shortName(className)}(?!\w)`);
+  /** Files outside any map that may declare the class, its namesakes first. For when `locate` has failed. */
+  *filesMentioning(className: string): Generator<string> {
+    const name = shortName(className);
+    const declares = new RegExp(String.raw`\b(class|interface|trait|enum)\s+${name}(?!\w)`);
     const alwaysLoaded = this.#pathsIn(this.#readMap("autoload_files.php").replace(/^.*?=>/gm, ""));
-    return [
+    const files = [
       ...this.#unmapped.flatMap(listedFiles),
       ...alwaysLoaded.filter((path) => PHP_FILE.test(path)),
-    ].filter((file) => declares.test(readIfPresent(file) ?? ""));
+    ];
+    const namesakes = files.filter((file) => file.endsWith(`${sep}${name}.php`));
+    for (const file of new Set([...namesakes, ...files])) {
+      if (declares.test(readIfPresent(file) ?? "")) yield file;
+    }
   }
 
   /** Whether the class's namespace has a folder, so that a missing file means a missing class. */

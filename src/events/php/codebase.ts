@@ -37,10 +37,13 @@ export class Codebase {
     if (nearby?.status === "found") return nearby;
     const file = this.autoloader.locate(className);
     if (file !== undefined) return this.#findIn(file, className);
-    const others = this.autoloader.filesMentioning(className).map((other) => this.#findIn(other, className));
-    const having = (wanted: string): ClassLookup | undefined =>
-      others.find(({ status }) => status === wanted);
-    return having("found") ?? having("unread") ?? { status: "missing" };
+    let outcome: ClassLookup = { status: "missing" };
+    for (const other of this.autoloader.filesMentioning(className)) {
+      const lookup = this.#findIn(other, className);
+      if (lookup.status === "found") return lookup;
+      if (lookup.status === "unread") outcome = lookup;
+    }
+    return outcome;
   }
 
   read(file: string): PhpFile {

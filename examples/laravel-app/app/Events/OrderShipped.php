@@ -1,0 +1,5 @@
+<?php
+
+namespace App\Events;
+
+final class OrderShipped extends OrderEvent {}

@@ -1,0 +1,9 @@
+<?php
+
+return [
+    'app_id' => env('NATIVEPHP_APP_ID', 'com.example.shop'),
+
+    'permissions' => [
+        'push_notifications' => true,
+    ],
+];
