@@ -1,0 +1,150 @@
+import { InputError } from "../errors.js";
+import { nearest } from "../nearest.js";
+import { columnsNamed, describeColumns, headingKey, looksLikeFooter, repeatsHeader } from "./headings.js";
+import { resume } from "./reader.js";
+import { filledCells, quoted, type Row } from "./row.js";
+import { type Batches, openTable, type Table, type TableOptions, type TableSource } from "./table.js";
+import { emptyTable } from "./wrongFiles.js";
+
+/** For each column, the other headings that it may have, best first. Its own name always counts. */
+export type ColumnAliases<Name extends string> = Readonly<Record<Name, readonly string[]>>;
+
+export interface NamedRow<Name extends string> {
+  number: number;
+  /** An empty string where the cell is empty or the table lacks the column. */
+  values: Record<Name, string>;
+  /** The same cells with their padding, for values such as passwords in which a space may be meant. */
+  untrimmed: Record<Name, string>;
+  problem?: string;
+}
+
+export interface NamedTable<Name extends string> extends Batches<NamedRow<Name>> {
+  /** The heading under which each column was found. */
+  readonly headings: Partial<Record<Name, string>>;
+  /** The headings that match no column. */
+  readonly otherHeadings: string[];
+}
+
+interface Layout<Name extends string> {
+  header: Row;
+  columns: (readonly [Name, number | undefined])[];
+}
+
+const HEADER_ROWS = 50;
+const FORMULA_ERROR = /^#(N\/A|REF!|VALUE!|NAME\?|DIV\/0!|NUM!|NULL!|SPILL!)$/;
+
+/** The row with the most known headings. A title can be such a word too, so the fuller row wins a tie. */
+function findHeader(rows: Row[], known: Set<string>): Row | undefined {
+  const rated = rows.slice(0, HEADER_ROWS).map((row) => ({
+    row,
+    matches: new Set(row.cells.map(headingKey).filter((key) => known.has(key))).size,
+    filled: filledCells(row).length,
+  }));
+  return rated
+    .filter(({ matches }) => matches > 0)
+    .sort((a, b) => b.matches - a.matches || b.filled - a.filled)[0]?.row;
+}
+
+function noHeader(file: string, rows: Row[], names: string[]): InputError {
+  const [widest] = rows.toSorted((a, b) => filledCells(b).length - filledCells(a).length);
+  if (!widest) return emptyTable(file);
+  const meant = widest.cells.map((cell) => nearest(cell, names)).find(Boolean);
+  return new InputError(
+    "HEADER_NOT_FOUND",
+    `No header row in ${file}: row ${widest.number} has ${describeColumns(widest)}. ` +
+      `${meant ? `Did you mean "${meant}"? ` : ""}Head the columns with these names: ${names.join(", ")}.`,
+  );
+}
+
+function onlyColumn(file: string, header: Row, aliases: string[]): number | undefined {
+  const found = columnsNamed(header, aliases);
+  if (found.length <= 1) return found[0];
+  throw new InputError(
+    "COLUMN_AMBIGUOUS",
+    `In ${file}, columns ${describeColumns(header, found)} have the same heading. Rename or remove all but one.`,
+  );
+}
+
+function nameCells<Name extends string>(table: Table, layout: Layout<Name>, row: Row): NamedRow<Name> {
+  const width = layout.header.cells.length;
+  const { separator } = table;
+  let { cells, untrimmed = cells, problem } = row;
+  if (separator && cells.slice(width).some(Boolean)) {
+    // Under a lone heading, what looks like a separator is part of the value.
+    if (width === 1) untrimmed = [untrimmed.join(separator)];
+    if (width === 1) cells = untrimmed.map((cell) => cell.trim());
+    else problem ??= `it has more cells than the header. Put quotes around values with ${quoted(separator)}`;
+  }
+  const pick = (from: string[]): Record<Name, string> =>
+    Object.fromEntries(layout.columns.map(([name, at]) => [name, from[at ?? -1] ?? ""])) as Record<
+      Name,
+      string
+    >;
+  const values = pick(cells);
+  for (const value of Object.values<string>(values)) {
+    table.checkEncoding(row, value);
+    if (FORMULA_ERROR.test(value)) problem ??= `a formula gave ${value}. Mend it in the spreadsheet`;
+  }
+  return { number: row.number, values, untrimmed: pick(untrimmed), ...(problem && { problem }) };
+}
+
+/** Rows that read like a footer are held back: they are data after all if other rows follow them. */
+async function* bodyRows<Name extends string>(
+  table: Table,
+  layout: Layout<Name>,
+  batches: AsyncIterable<Row[]>,
+): AsyncGenerator<NamedRow<Name>[]> {
+  const { header } = layout;
+  const held: Row[] = [];
+  for await (const rows of batches) {
+    const body: Row[] = [];
+    for (const row of rows) {
+      if (row.number <= header.number || repeatsHeader(row, header)) continue;
+      if (looksLikeFooter(row) && held.length < HEADER_ROWS) held.push(row);
+      else body.push(...held.splice(0), row);
+    }
+    yield body
+      .map((row) => nameCells(table, layout, row))
+      .filter(({ values, problem }) => problem || Object.values(values).some(Boolean));
+  }
+  for (const row of held) {
+    table.warn(
+      `Row ${row.number} of ${table.name} is left out as a footer: ${quoted(filledCells(row).join(" "))}.`,
+    );
+  }
+}
+
+/** Opens a table that has a header, and gives the cells of each row below it by column name. */
+export async function openNamedTable<Name extends string>(
+  source: TableSource,
+  aliases: ColumnAliases<Name>,
+  options: TableOptions = {},
+): Promise<NamedTable<Name>> {
+  const names = Object.keys(aliases) as Name[];
+  const known = new Set(names.flatMap((name) => [name, ...aliases[name]]).map(headingKey));
+  const table = await openTable(source, { ...options, isWantedSheet: (rows) => !!findHeader(rows, known) });
+  try {
+    const batches = table[Symbol.asyncIterator]();
+    let start: Row[] = [];
+    let header: Row | undefined;
+    while (start.length < HEADER_ROWS && (!header || header === start.at(-1))) {
+      const next = await batches.next();
+      if (next.done) break;
+      start = start.concat(next.value);
+      header = findHeader(start, known);
+    }
+    if (!header) throw noHeader(table.name, start, names);
+    const { cells } = header;
+    const columns = names.map(
+      (name) => [name, onlyColumn(table.name, header, [name, ...aliases[name]])] as const,
+    );
+    const headings: Partial<Record<Name, string>> = {};
+    for (const [name, at] of columns) if (at !== undefined) headings[name] = cells[at];
+    const otherHeadings = cells.filter((cell, index) => cell && !columns.some(([, at]) => at === index));
+    const rows = bodyRows(table, { header, columns }, resume(start, batches));
+    return Object.assign(table.carrying(rows), { headings, otherHeadings });
+  } catch (error) {
+    table.close();
+    throw error;
+  }
+}

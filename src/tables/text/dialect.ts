@@ -1,0 +1,50 @@
+import { trimCell, usualCount } from "../row.js";
+
+export interface Dialect {
+  /** Absent in a plain list. */
+  separator?: string;
+  /** The number of cells in most rows. */
+  width: number;
+  /** A table as mysql, psql, sqlite or Markdown draw it: it has rules, and no quoting. */
+  isDrawn: boolean;
+}
+
+/** In order of preference: a comma is the likeliest to be part of a value. */
+const SEPARATORS = ["\t", ";", "|", "│", ","];
+
+/** The separator that Excel's `sep=;` line declares. */
+export function declaredSeparator(line: string): string | undefined {
+  const declared = /^\ufeff?"?sep=(\\t|.)"?[\s,;]*$/i.exec(line)?.[1];
+  return declared === "\\t" ? "\t" : declared;
+}
+
+export function isRule(line: string): boolean {
+  return /^[\s+|:=\u2500-\u257f-]+$/.test(line) && /[-=─═]{3}/.test(line);
+}
+
+/** A line without what may hide or mimic a separator: quoted text, and tabs as padding. */
+function skeleton(line: string): string {
+  return line.replace(/"[^"]*"/g, "x").replace(/\t?([,;|])\t?/g, "$1");
+}
+
+/** A true separator is in most lines, and equally often in each. */
+function rate(separator: string, lines: string[]): { separator: string; width: number; score: number } {
+  const widths = lines.map((line) => line.split(separator).length).filter((width) => width > 1);
+  const width = usualCount(widths);
+  return { separator, width, score: widths.length + widths.filter((other) => other === width).length };
+}
+
+export function detectDialect(sample: string[]): Dialect {
+  const lines = sample.map((line) => trimCell(line.slice(0, 10_000))).filter(Boolean);
+  const declared = declaredSeparator(sample[0] ?? "");
+  const skeletons = lines.filter((line) => !isRule(line)).map(skeleton);
+  if (declared) return { separator: declared, width: rate(declared, skeletons).width, isDrawn: false };
+
+  const hasRule = lines.slice(0, 10).some(isRule);
+  const ratings = SEPARATORS.map((separator) => rate(separator, skeletons)).filter(({ score }) => score > 0);
+  const [best] = ratings.sort((a, b) => b.score - a.score || b.width - a.width);
+  if (!best) return { width: 1, isDrawn: hasRule && !lines.some((line) => line.startsWith('"')) };
+  const bars = ratings.find(({ separator, score }) => "|│".includes(separator) && score * 2 > best.score);
+  const { separator, width } = hasRule && bars ? bars : best;
+  return { separator, width, isDrawn: hasRule && bars !== undefined };
+}

@@ -1,0 +1,45 @@
+import { headingKey } from "./headings.js";
+import { trimCell } from "./row.js";
+
+const SERVICE = "(fcm|gcm|firebase|push|device|notifications?|registration|messaging)";
+const PUSH_HEADING = new RegExp(
+  `^(${SERVICE}+tokens?|(fcm|gcm|firebase)?(registration|reg)ids?|(fcm|gcm)(id)?)$`,
+);
+const OTHER_TOKEN_HEADING =
+  /(remember|api|access|refresh|auth|csrf|session|reset|verification|verify|confirmation|invite|invitation|bearer|apns?|voip)tokens?$/;
+const OTHER_HEADING =
+  /^(id|uuid|userid|user|username|name|email|phone|password|platform|createdat|updatedat)$/;
+
+/**
+ * What a heading says of its column: it holds push tokens, some token (`token`, or a "possible" one such
+ * as `android_token`), recipients, or something else.
+ */
+export type HeadingKind = "push" | "token" | "possible" | "recipient" | "other" | "unknown";
+
+export function headingKind(heading: string): HeadingKind {
+  const key = heading.length > 60 ? "" : headingKey(heading);
+  if (PUSH_HEADING.test(key)) return "push";
+  if (/^tokens?$/.test(key)) return "token";
+  if (OTHER_TOKEN_HEADING.test(key) || OTHER_HEADING.test(key)) return "other";
+  if (/^(devices?|recipients?|value)$/.test(key)) return "recipient";
+  return /tokens?$/.test(key) ? "possible" : "unknown";
+}
+
+/** The token in a cell, without the quotes and commas of a list that was copied from code. */
+export function tokenIn(cell = ""): string {
+  if (cell.length > 4 && !/[^\w:-]/.test(cell)) return cell;
+  if (/^(null|\\N)$/i.test(cell)) return "";
+  const visible = cell.replace(/[\u00ad\u200b-\u200f\u2060\ufeff]/g, "");
+  return trimCell(/^['‘“]?([\w:-]*)['’”]?[,;]?$/.exec(visible)?.[1] ?? visible);
+}
+
+/** FCM does not promise a format, so this only finds the column. It never judges a token. */
+export function looksLikeToken(cell: string | undefined): boolean {
+  const token = tokenIn(cell);
+  return /^[\w:-]+$/.test(token) && (token.includes(":APA91b") || token.length >= 120);
+}
+
+/** Whether text reads like a title or heading, not like a token that is damaged or made up. */
+export function looksLikeLabel(cell: string): boolean {
+  return !cell.includes(":APA91b") && (/\s|\P{ASCII}/u.test(cell) || /^[A-Za-z_.:#()]{1,30}$/.test(cell));
+}

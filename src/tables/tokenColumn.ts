@@ -1,0 +1,166 @@
+import { InputError } from "../errors.js";
+import { nearest } from "../nearest.js";
+import { columnsNamed, describeColumns, looksLikeFooter } from "./headings.js";
+import { filledCells, type Row, usualCount } from "./row.js";
+import { type HeadingKind, headingKind, looksLikeLabel, looksLikeToken, tokenIn } from "./tokenClues.js";
+
+export interface TokenLayout {
+  column: number;
+  header?: Row;
+  /** The number of the first row that can hold a token. */
+  firstRow: number;
+  /** A list has nothing but tokens, so a line may hold several. */
+  isList: boolean;
+  /** Rows that were taken for a title or header on their looks alone. */
+  guessedTitles: Row[];
+}
+
+const HEADER_ROWS = 50;
+
+/** What the first rows of a table tell about where its tokens are. */
+export class TokenSample {
+  readonly #file: string;
+  readonly #rows: Row[];
+  /** The rows above the first real token. */
+  readonly #top: Row[];
+  /** The columns that hold real tokens. */
+  readonly #real: number[];
+  readonly #isList: boolean;
+  readonly #header: Row | undefined;
+
+  constructor(file: string, rows: Row[]) {
+    this.#file = file;
+    this.#rows = rows;
+    const withTokens = rows.filter((row) => row.cells.some(looksLikeToken));
+    const firstReal = withTokens[0]?.number ?? Number.POSITIVE_INFINITY;
+    this.#top = rows.slice(0, HEADER_ROWS).filter((row) => row.number < firstReal);
+    const real = withTokens.flatMap(({ cells }) =>
+      [...cells.keys()].filter((at) => looksLikeToken(cells[at])),
+    );
+    this.#real = [...new Set(real)].sort((a, b) => a - b);
+    const body = withTokens.length > 0 ? withTokens : rows.filter((row) => !looksLikeFooter(row));
+    const isNarrow = usualCount(body.map((row) => filledCells(row).length)) === 1;
+    const isOneLine = rows.length === 1 && withTokens.some((row) => filledCells(row).every(looksLikeToken));
+    this.#header = this.#findHeader(isNarrow);
+    this.#isList = isOneLine || (isNarrow && (!this.#header || filledCells(this.#header).length === 1));
+  }
+
+  /** Whether the rows show a sign of tokens. */
+  get isPromising(): boolean {
+    return this.#real.length > 0 || this.#headed("push", "token").length > 0;
+  }
+
+  /** Whether more rows could not change the layout, so that a slow stream need not be waited for. */
+  get isEnough(): boolean {
+    const last = this.#rows.at(-1);
+    if (this.#real.length > 0) return true;
+    if (!last || last === this.#header) return false;
+    if (this.#isList) return !/\s/.test(filledCells(last).join(" "));
+    const [named, ...others] = this.#headed("push", "token");
+    return named !== undefined && others.length === 0 && tokenIn(last.cells[named]) !== "";
+  }
+
+  layout(wanted: string | undefined): TokenLayout {
+    if (wanted === undefined) return this.#layoutAt(this.#findColumn(), this.#header, this.#isList);
+    const rows = this.#top.filter((row) => columnsNamed(row, [wanted]).length > 0);
+    const isPosition = /^\d+$/.test(wanted);
+    const header = isPosition ? rows.find((row) => row === this.#header) : widest(rows);
+    if (!header) return this.#layoutAt(this.#position(wanted), this.#header, false);
+    const columns = columnsNamed(header, [wanted]);
+    return this.#layoutAt(this.#only(columns, header), header, false);
+  }
+
+  #findHeader(isNarrow: boolean): Row | undefined {
+    const isHeader = (row: Row): boolean => {
+      const kinds = filledCells(row).map(headingKind);
+      if (kinds.length === 1) return isNarrow && kinds[0] !== "unknown" && kinds[0] !== "possible";
+      if (kinds.includes("push") || kinds.includes("token")) return true;
+      return kinds.some((kind) => kind !== "unknown") && filledCells(row).every(looksLikeLabel);
+    };
+    // In a list of made-up tokens, only titles can be above the header.
+    const firstWord = this.#top.find(({ cells }) => /^\S*\d\S*$/.test(cells.join("")) && !cells.includes(""));
+    const isAbove = (row: Row): boolean =>
+      filledCells(row).length > 1 || this.#real.length > 0 || !firstWord || row.number < firstWord.number;
+    return widest(this.#top.filter((row) => isHeader(row) && isAbove(row)));
+  }
+
+  #headed(...kinds: HeadingKind[]): number[] {
+    const cells = this.#header?.cells ?? [];
+    return [...cells.keys()].filter((at) => kinds.includes(headingKind(cells[at] ?? "")));
+  }
+
+  #findColumn(): number {
+    const [push, named] = [this.#headed("push"), this.#headed("push", "token")];
+    const real = this.#real.filter((at) => !OTHER_SECRET.test(this.#header?.cells[at] ?? ""));
+    if (real.length > 0) {
+      const agreed = real.filter((at) => named.includes(at));
+      if (this.#isList) return agreed[0] ?? real[0] ?? 0;
+      return this.#only(agreed.length > 0 ? agreed : [...push, ...real]);
+    }
+    const byName = [push, named, this.#headed("possible")].find((columns) => columns.length > 0);
+    if (byName) return this.#only(byName);
+    if (!this.#isList || this.#headed("other").length > 0) return this.#only([]);
+    return usualCount(this.#rows.map(({ cells }) => cells.findIndex(Boolean)).filter((at) => at >= 0));
+  }
+
+  #only(candidates: number[], header: Row | undefined = this.#shownRow()): number {
+    const [column, ...others] = candidates;
+    if (column !== undefined && others.length === 0) return column;
+    const choose = "Choose one by name or number with --column.";
+    if (column === undefined) {
+      const message = `No token column found in ${this.#file}. ${this.#listColumns()} ${choose}`;
+      throw new InputError("COLUMN_NOT_FOUND", message);
+    }
+    const names =
+      (header && describeColumns(header, candidates)) || candidates.map((at) => at + 1).join(", ");
+    throw new InputError(
+      "COLUMN_AMBIGUOUS",
+      `Several columns of ${this.#file} may hold the tokens: ${names}. ${choose}`,
+    );
+  }
+
+  /** A column given by number, or by its letter in a spreadsheet. */
+  #position(wanted: string): number {
+    const column = /^[A-Z]$/i.test(wanted) ? Number.parseInt(wanted, 36) - 10 : Number(wanted) - 1;
+    if (this.#rows.some(({ cells }) => cells[column] !== undefined)) return column;
+    const meant = nearest(wanted, this.#shownRow()?.cells ?? []);
+    const next = meant ? `Did you mean --column "${meant}"?` : "Give --column one of these names or numbers.";
+    throw new InputError(
+      "COLUMN_NOT_FOUND",
+      `No column "${wanted}" in ${this.#file}. ${this.#listColumns()} ${next}`,
+    );
+  }
+
+  #shownRow(): Row | undefined {
+    return this.#header ?? widest(this.#rows.slice(0, HEADER_ROWS));
+  }
+
+  #listColumns(): string {
+    const row = this.#shownRow();
+    return row ? `Its columns are ${describeColumns(row)}.` : "";
+  }
+
+  #layoutAt(column: number, header: Row | undefined, isList: boolean): TokenLayout {
+    if (header) return { column, header, firstRow: header.number + 1, isList, guessedTitles: [] };
+    // Among made-up tokens a single word is one more of them; above real tokens it is a heading.
+    const isTitle = (cell: string): boolean =>
+      this.#real.length > 0 ? looksLikeLabel(cell) : /\s/.test(cell);
+    const end = this.#top.findIndex(({ cells }) => cells[column] && !isTitle(cells[column]));
+    const above = end < 0 ? this.#top : this.#top.slice(0, end);
+    // Without any row left, nothing shows that these are titles.
+    const titles =
+      above.length === this.#rows.length ? [] : above.filter(({ cells }) => tokenIn(cells[column]));
+    const guessed = this.#isList ? titles.at(-1) : widest(titles);
+    const firstRow = (guessed?.number ?? 0) + 1;
+    const guessedTitles = titles.filter((row) => row.number < firstRow);
+    return { column, header: guessed, firstRow, isList, guessedTitles };
+  }
+}
+
+/** Long values under such a heading are other secrets, which must not be sent anywhere. */
+const OTHER_SECRET = /remember|api.?(token|key)|access|refresh|secret|password|session/i;
+
+/** The first of the rows with the most cells. */
+function widest(rows: Row[]): Row | undefined {
+  return rows.toSorted((a, b) => filledCells(b).length - filledCells(a).length)[0];
+}

@@ -1,0 +1,87 @@
+import { closeSync } from "node:fs";
+import { SaxesParser } from "saxes";
+import yauzl, { type Entry, type ZipFile } from "yauzl";
+import type { ByteSource } from "../source.js";
+import { appendToTempFile, openTempFile } from "./tempFile.js";
+
+export type Attributes = Record<string, string | undefined>;
+
+/** Element names come without their namespace prefix. */
+export interface XmlHandlers {
+  open(name: string, attributes: Attributes): void;
+  text?(text: string): void;
+  close?(name: string): void;
+}
+
+const ZIP_OPTIONS = { lazyEntries: true, autoClose: false };
+
+function localName(name: string): string {
+  return name.slice(name.indexOf(":") + 1);
+}
+
+/** A zip's index is at its end, so a stream goes to disk first. */
+async function openZip(source: ByteSource): Promise<ZipFile> {
+  if (source.path) return yauzl.openPromise(source.path, ZIP_OPTIONS);
+  const fd = openTempFile();
+  try {
+    for await (const chunk of source.chunks) appendToTempFile(fd, chunk);
+    return await yauzl.fromFdPromise(fd, ZIP_OPTIONS);
+  } catch (error) {
+    closeSync(fd);
+    throw error;
+  }
+}
+
+/** The zip archive of XML parts that an xlsx file is. */
+export class Archive {
+  readonly #zip: ZipFile;
+  readonly #entries = new Map<string, Entry>();
+
+  private constructor(zip: ZipFile) {
+    this.#zip = zip;
+  }
+
+  static async open(source: ByteSource): Promise<Archive> {
+    const zip = await openZip(source);
+    const archive = new Archive(zip);
+    try {
+      for await (const entry of zip.eachEntry()) archive.#entries.set(entry.fileName.toLowerCase(), entry);
+    } catch (error) {
+      zip.close();
+      throw error;
+    }
+    return archive;
+  }
+
+  get names(): string[] {
+    return [...this.#entries.values()].map((entry) => entry.fileName);
+  }
+
+  /** Parses a part piece by piece, and yields the share of it that is done. */
+  async *stream(part: string, handlers: XmlHandlers): AsyncGenerator<number> {
+    const entry = this.#entries.get(part.toLowerCase());
+    if (!entry) throw new Error(`${part} is missing`);
+    const parser = new SaxesParser({ xmlns: false, position: false });
+    parser.on("opentag", (tag) => handlers.open(localName(tag.name), tag.attributes));
+    parser.on("closetag", (tag) => handlers.close?.(localName(tag.name)));
+    parser.on("text", (text) => handlers.text?.(text));
+    parser.on("cdata", (text) => handlers.text?.(text));
+    const stream = await this.#zip.openReadStreamPromise(entry);
+    const decoder = new TextDecoder();
+    let done = 0;
+    for await (const chunk of stream) {
+      parser.write(decoder.decode(chunk, { stream: true }));
+      done += chunk.length;
+      yield done / entry.uncompressedSize;
+    }
+    parser.close();
+  }
+
+  async parse(part: string, handlers: XmlHandlers): Promise<void> {
+    for await (const _ of this.stream(part, handlers));
+  }
+
+  close(): void {
+    this.#zip.close();
+  }
+}

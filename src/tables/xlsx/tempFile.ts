@@ -1,0 +1,25 @@
+import { randomUUID } from "node:crypto";
+import { openSync, unlinkSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileError } from "../../userFiles.js";
+
+/** Opens a file without a name, so that nothing is left behind however the process ends. */
+export function openTempFile(): number {
+  const path = join(tmpdir(), `pushtap-${randomUUID()}`);
+  try {
+    const fd = openSync(path, "wx+", 0o600);
+    unlinkSync(path);
+    return fd;
+  } catch (error) {
+    throw fileError("write", `a temporary file in ${tmpdir()}`, error);
+  }
+}
+
+export function appendToTempFile(fd: number, bytes: Buffer): void {
+  try {
+    writeFileSync(fd, bytes);
+  } catch (error) {
+    throw fileError("write", `a temporary file in ${tmpdir()}`, error);
+  }
+}
