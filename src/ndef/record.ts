@@ -1,0 +1,84 @@
+import { z } from "zod";
+import { messageOf } from "../errors.js";
+import { nearest } from "../nearest.js";
+import { parseInput } from "../parseInput.js";
+import { NdefError } from "./error.js";
+import { bytesOf, oneSpelling } from "./fields.js";
+import { aarSchema } from "./records/aar.js";
+import { mimeSchema } from "./records/mime.js";
+import { smartPosterSchema } from "./records/smartPoster.js";
+import { textSchema } from "./records/text.js";
+import { unknownSchema } from "./records/unknown.js";
+import { uriFault, uriSchema } from "./records/uri.js";
+import { vcardSchema } from "./records/vcard.js";
+import { wifiSchema } from "./records/wifi.js";
+
+const SCHEMAS = {
+  uri: uriSchema,
+  text: textSchema,
+  vcard: vcardSchema,
+  mime: mimeSchema,
+  aar: aarSchema,
+  wifi: wifiSchema,
+  smartPoster: smartPosterSchema,
+  empty: z.strictObject({ type: z.literal("empty") }),
+  unknown: unknownSchema,
+};
+type Schema = (typeof SCHEMAS)[keyof typeof SCHEMAS];
+
+export type NdefRecord = z.output<Schema>;
+/** A record that may leave out the fields that have a default. */
+export type NdefRecordInput = z.input<Schema>;
+
+const idSchema = z
+  .object({ id: z.string().optional(), idHex: z.string().optional() })
+  .check(oneSpelling("id"))
+  .refine(({ id, idHex }) => bytesOf(id, idHex).length <= 255, "id: can have at most 255 bytes");
+
+function schemaFor(json: unknown): [type: string, schema: Schema] {
+  const type = json instanceof Object && "type" in json ? json.type : undefined;
+  const entry = Object.entries(SCHEMAS).find(([name]) => name === type);
+  if (entry) return entry;
+  const types = Object.keys(SCHEMAS);
+  const meant = typeof type === "string" ? nearest(type, types) : undefined;
+  const fault =
+    type === undefined
+      ? 'A record is a JSON object with a "type".'
+      : `Unknown record type ${JSON.stringify(type)}.`;
+  throw new NdefError(
+    "INVALID_RECORD_TYPE",
+    `${fault} ${meant ? `Did you mean "${meant}"?` : `Use one of ${types.join(", ")}.`}`,
+  );
+}
+
+/** Checks a record against its format. Every decoded record passes. */
+export function wellFormed(json: unknown): NdefRecord {
+  const [type, schema] = schemaFor(json);
+  try {
+    const record = parseInput(schema, json, "INVALID_PARAMETERS");
+    parseInput(idSchema, record, "INVALID_PARAMETERS");
+    return record;
+  } catch (error) {
+    throw new NdefError(
+      type === "uri" ? "INVALID_URL" : "INVALID_PARAMETERS",
+      `Bad ${type} record: ${messageOf(error)}.`,
+    );
+  }
+}
+
+/** Validates a record from outside and fills in its defaults. It also refuses what is legal but of no use to any phone. */
+export function parseRecord(json: unknown): NdefRecord {
+  const record = wellFormed(json);
+  if (record.type === "uri" || record.type === "smartPoster") {
+    const fault = uriFault(record.uri);
+    if (fault)
+      throw new NdefError("INVALID_URL", `The URL ${JSON.stringify(record.uri.slice(0, 80))} ${fault}.`);
+  }
+  if (record.type === "wifi" && record.security === "OPEN" && record.password) {
+    throw new NdefError(
+      "INVALID_PARAMETERS",
+      "Bad wifi record: an OPEN network has no password, and Android ignores a tag that gives one. Remove it, or set security to WPA2.",
+    );
+  }
+  return record;
+}

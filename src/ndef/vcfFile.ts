@@ -1,0 +1,51 @@
+import { messageOf } from "../errors.js";
+import { decodeUnicode } from "../userFiles.js";
+import { toUtf8 } from "./bytes.js";
+import { NdefError } from "./error.js";
+import { type NdefRecord, parseRecord } from "./record.js";
+import { vcardOf } from "./records/vcard.js";
+import { type Card, readCards } from "./vcard/cards.js";
+import type { Property } from "./vcard/property.js";
+
+export interface VcfContents {
+  /** One for each card. */
+  records: NdefRecord[];
+  /** What was left out or guessed. */
+  warnings: string[];
+}
+
+function isEmbeddedMedia({ name, parameters, value }: Property): boolean {
+  return (
+    ["PHOTO", "LOGO", "SOUND"].includes(name) && (parameters.includes("ENCODING=b") || /^data:/i.test(value))
+  );
+}
+
+function* cardWarnings({ properties, guessedText }: Card, name: string): Generator<string> {
+  for (const media of properties.filter(isEmbeddedMedia)) {
+    yield `The ${media.name.toLowerCase()} in ${name} is left out to fit a tag. To write the file as it is, use --mime text/vcard --data @FILE.`;
+  }
+  if (guessedText !== undefined) {
+    yield `The text of ${name} is not UTF-8, so it is read as windows-1252: check ${JSON.stringify(guessedText)}. If that is wrong, save the file as UTF-8.`;
+  }
+}
+
+/** Reads a .vcf file, as phones and address books export it. `name` is what messages call the file. */
+export function readVcf(bytes: Uint8Array, name = "the vCard file"): VcfContents {
+  const isUtf16 = bytes.subarray(0, 4).includes(0);
+  try {
+    const cards = readCards(isUtf16 ? toUtf8(decodeUnicode(bytes)) : bytes);
+    // PRODID names the exporting program, which did not write what goes on the tag.
+    const isKept = (property: Property): boolean => property.name !== "PRODID" && !isEmbeddedMedia(property);
+    return {
+      records: cards.map(({ properties }) => parseRecord(vcardOf(properties.filter(isKept)))),
+      warnings: [...new Set(cards.flatMap((card) => [...cardWarnings(card, name)]))],
+    };
+  } catch (error) {
+    if (!(error instanceof NdefError)) throw error;
+    const reason = messageOf(error).replace(/\.$/, "");
+    throw new NdefError(
+      "INVALID_PARAMETERS",
+      `Cannot read ${name}: ${reason}. Export the contact as a .vcf file.`,
+    );
+  }
+}
