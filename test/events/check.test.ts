@@ -121,7 +121,7 @@ test("PHP 8.4 syntax is read", () => {
           public readonly (User&Group)|false $other = false,
           public namespace\\Clock $clock = new Clock(),
           string ...$tags,
-        ) { new Clock()->tick(strlen(...)); exit(status: 0); }
+        ) { new Clock()->tick(strlen(...)); $copy = clone ($this)->clock; exit(status: 0); }
       }`,
   });
   expect(listEvents(app).events[0].params).toEqual([

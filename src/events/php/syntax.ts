@@ -38,20 +38,21 @@ export interface PhpNode {
   what?: PhpNode;
 }
 
-/** Respells PHP 8.4 that php-parser rejects. No parameter can be `never`, so that word is dropped later. */
+/** Respells valid PHP that php-parser rejects. No parameter can be `never`, so that word is dropped later. */
 function respell(source: string): string {
   return source
     .replace(
       /\b(public|protected|private|readonly|static|\(set\))(\s*)(?=\([\w\\\s]+&[\w\\\s&]+\)\s*\|)/gi,
       "$1$2 never|",
     )
-    .replace(/\b(exit|die)\s*\(\s*status\s*:/gi, "$1(");
+    .replace(/\b(exit|die)\s*\(\s*status\s*:/gi, "$1(")
+    .replace(/\bclone(?=\s*\()/gi, "cloned");
 }
 
 /** The statements of a file. Throws a `SyntaxError`. php-parser is loaded on first use. */
 export function parsePhp(source: string): PhpNode[] {
   const PhpEngine: typeof Engine = createRequire(import.meta.url)("php-parser");
-  const engine = new PhpEngine({ parser: { version: "8.4" } });
+  const engine = new PhpEngine({ parser: { version: "8.5" } });
   return engine.parseCode(respell(source), "").children as PhpNode[];
 }
 
