@@ -64,6 +64,10 @@ export function frameFault({ tnf, type, id, payload }: Frame): string | undefine
   }
   if (tnf === Tnf.unknown && type.length > 0)
     return "a record of type name format 5 (unknown) cannot have a type";
+  // The format wants a type for formats 1 and 2 as well, but Android reads those without one.
+  if ((tnf === Tnf.absoluteUri || tnf === Tnf.external) && type.length === 0) {
+    return `a record of type name format ${tnf} needs a type`;
+  }
   if (type.length > 255 || id.length > 255) return "a record's type and id can have at most 255 bytes each";
   return undefined;
 }
