@@ -1,0 +1,133 @@
+import { createPrivateKey } from "node:crypto";
+import { existsSync } from "node:fs";
+import { homedir } from "node:os";
+import { fileURLToPath } from "node:url";
+import { z } from "zod";
+import { InputError, messageOf } from "../errors.js";
+import { confidentialUrl } from "../settings/schemas.js";
+import { decodeUnicode, readUserText } from "../userFiles.js";
+import { isRecord } from "./phpShapes.js";
+
+export interface ServiceAccount {
+  projectId: string;
+  clientEmail: string;
+  privateKey: string;
+  tokenUri: string;
+}
+
+export const WHERE_TO_GET_A_KEY =
+  "Get one from Firebase Console > Project settings > Service accounts > Generate new private key.";
+
+const WRONG_FILES: [RegExp, string][] = [
+  [/"project_info"/, "google-services.json, the Android app's configuration"],
+  [/<plist|^bplist/, "GoogleService-Info.plist, the iOS app's configuration"],
+  [/"(installed|web)"\s*:/, "an OAuth client secret"],
+  [/"authorized_user"/, "a gcloud user login"],
+  [
+    /"(external_account|impersonated_service_account)"/,
+    "a workload identity or impersonation file, which holds no key",
+  ],
+  [/"?apiKey"?\s*:/, "a Firebase web app's configuration"],
+  [/^-----BEGIN/, "a bare PEM key or certificate, such as an APNs .p8 key"],
+  [/^AAAA[\w-]+:APA91/, "a legacy server key, which FCM no longer takes"],
+  [/^AIza[\w-]{30}/, "a Google API key"],
+];
+
+const accountSchema = z.object({
+  project_id: z.string().min(1),
+  client_email: z.string().min(1),
+  private_key: z.string().min(1),
+  token_uri: confidentialUrl.default("https://oauth2.googleapis.com/token"),
+});
+
+/** Docker's and systemd's environment files leave quotes in the value. */
+function unquoted(text: string): string {
+  const [, quote, inner = text.trim()] = /^(['"])([\s\S]*)\1$/.exec(text.trim()) ?? [];
+  if (quote !== '"' || !inner.includes('\\"')) return inner;
+  try {
+    return String(JSON.parse(text));
+  } catch {
+    return inner.replaceAll('\\"', '"');
+  }
+}
+
+function fromBase64(text: string): string | undefined {
+  const encoded = text.replace(/^base64:/, "");
+  const decoded = /^[\w+/=\s-]+$/.test(encoded) ? decodeUnicode(Buffer.from(encoded, "base64")).trim() : "";
+  return /^(\{\s*"|<\?xml|-----BEGIN)/.test(decoded) ? decoded : undefined;
+}
+
+function wrongFile(text: string): string | undefined {
+  return WRONG_FILES.find(([pattern]) => pattern.test(text))?.[1];
+}
+
+/** The text that a setting holds or points to. A value that may be a secret is never repeated. */
+function textOf(value: string, refuse: (why: string) => InputError): string {
+  const inline = value.startsWith("{") || wrongFile(value) ? value : fromBase64(value);
+  if (inline !== undefined) return inline;
+  const path = value.startsWith("file://") ? fileURLToPath(value) : value.replace(/^~(?=[/\\])/, homedir());
+  if (!existsSync(path) && /\n|PRIVATE KEY|private_key|[\w+=]{60}|.{300}/.test(value)) {
+    throw refuse("is neither a path, JSON nor base64 of JSON; it may have been cut short");
+  }
+  try {
+    const text = unquoted(readUserText(path));
+    return fromBase64(text) ?? text;
+  } catch (error) {
+    throw refuse(`names no readable file. ${messageOf(error).replace(/\.$/, "")}`);
+  }
+}
+
+function parseJson(text: string): unknown {
+  // A double-quoted .env value turns the key's \n into real line breaks, which JSON forbids inside a string.
+  const mended = text.replace(/-----BEGIN[^"]+/, (key) => key.replace(/\r?\n/g, "\\n"));
+  try {
+    return JSON.parse(mended);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Rebuilds a PEM key whose line breaks became `\n` or spaces, or that was put in quotes. */
+function usableKey(written: string): string | undefined {
+  const [, label, body = ""] = /-----BEGIN ([A-Z ]+)-----([\s\S]+?)-----END/.exec(written) ?? [];
+  const lines = body.replace(/\\+[nr]|\s/g, "").replace(/.{64}(?!$)/g, "$&\n");
+  const pem = `-----BEGIN ${label}-----\n${lines}\n-----END ${label}-----\n`;
+  try {
+    return createPrivateKey(pem).asymmetricKeyType === "rsa" ? pem : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Reads a service account from the value of `setting`: a path, the JSON itself, or base64 of it. */
+export function readServiceAccount(value: string, setting: string): ServiceAccount {
+  const refuse = (why: string): InputError =>
+    new InputError(
+      "INVALID_CREDENTIALS",
+      `${setting} ${why}. It needs a service account key. ${WHERE_TO_GET_A_KEY}`,
+    );
+  const text = textOf(unquoted(value), refuse);
+  const json = parseJson(text);
+  if (!isRecord(json) || !(json.private_key || json.privateKey)) {
+    const kind = wrongFile(text);
+    if (kind) throw refuse(`holds ${kind}`);
+  }
+  if (!isRecord(json)) throw refuse(text ? "does not hold a valid JSON object" : "names an empty file");
+
+  // firebase-admin's cert() takes the same fields in camelCase.
+  const aliases = {
+    project_id: json.projectId,
+    client_email: json.clientEmail,
+    private_key: json.privateKey,
+  };
+  const { data, error } = accountSchema.safeParse({ ...aliases, ...json });
+  if (!data) {
+    const flaws = error.issues.map(({ path: [field], message }) =>
+      field === "token_uri" ? `an unusable token_uri (${message})` : `no ${String(field)}`,
+    );
+    throw refuse(`has ${flaws.join(" and ")}`);
+  }
+  const privateKey = usableKey(data.private_key);
+  if (!privateKey) throw refuse("has a damaged private_key, which cannot be read as an RSA key");
+  return { projectId: data.project_id, clientEmail: data.client_email, privateKey, tokenUri: data.token_uri };
+}

@@ -1,0 +1,81 @@
+import { PushtapError } from "../errors.js";
+import type { EventName } from "../events/types.js";
+import { loadEnvironment } from "../settings/environment.js";
+import { sendDirectly, sendOne } from "./directSend.js";
+import type { Outcome, RecipientResult, Summary } from "./outcome.js";
+import { type PreparedSend, prepareMany, prepareRequest } from "./prepare.js";
+import { Projects } from "./projects.js";
+import type { ManyRequest, SendRequest } from "./request.js";
+import { fcmSettings, type SenderOptions, withOptions } from "./settings.js";
+import { FcmClient } from "./transport/client.js";
+
+type OneTarget = { token: string } | { fid: string } | { topic: string } | { condition: string };
+
+export interface SendOptions {
+  /** Stops the send: requests in flight finish, and nothing more is tried. */
+  signal?: AbortSignal;
+  /** Hears where FCM will accept the message but nothing will happen on the phone. Default: `process.emitWarning`. */
+  onWarning?(warning: string): void;
+}
+
+export interface SendManyOptions extends SendOptions {
+  /** Called once for every recipient, in the order in which they finish. */
+  onResult?(result: RecipientResult, progress: Readonly<Summary>): void;
+}
+
+/** Sends from this process. Only a request that FCM would refuse outright throws, as an `InputError`. */
+export interface Sender {
+  send<Name extends EventName>(
+    request: SendRequest<Name, OneTarget>,
+    options?: SendOptions,
+  ): Promise<Outcome>;
+  sendMany<Name extends EventName>(request: ManyRequest<Name>, options?: SendManyOptions): Promise<Summary>;
+  /** Waits for the sends under way, then closes the connections. */
+  close(): Promise<void>;
+}
+
+export function announceWarnings(
+  { warnings }: PreparedSend,
+  { onWarning }: Pick<SendOptions, "onWarning">,
+): void {
+  for (const warning of warnings) {
+    if (onWarning) onWarning(warning);
+    else process.emitWarning(warning, "PushtapWarning");
+  }
+}
+
+/** Throws an `InputError` at once if the credentials or settings are unusable. */
+export function createSender(options: SenderOptions = {}): Sender {
+  const environment = withOptions(loadEnvironment(), options);
+  const settings = fcmSettings(environment);
+  const projects = new Projects(environment);
+  projects.loadAll();
+  const clients = new Map(
+    projects.names.map((name) => [name, new FcmClient(projects.account(name), settings)]),
+  );
+  const underWay = new Set<Promise<unknown>>();
+  let closed = false;
+
+  async function run<Result>(
+    deliver: (client: FcmClient, send: PreparedSend, options: SendManyOptions) => Promise<Result>,
+    send: PreparedSend,
+    sendOptions: SendManyOptions = {},
+  ): Promise<Result> {
+    const client = closed ? undefined : clients.get(projects.nameOf(send.project));
+    if (!client) throw new PushtapError("SENDER_CLOSED", "This sender is closed. Create a new one.");
+    announceWarnings(send, sendOptions);
+    const result = deliver(client, send, sendOptions);
+    underWay.add(result);
+    return result.finally(() => underWay.delete(result));
+  }
+
+  return {
+    send: async (request, sendOptions) => run(sendOne, prepareRequest(request), sendOptions),
+    sendMany: async (request, sendOptions) => run(sendDirectly, prepareMany(request), sendOptions),
+    async close() {
+      closed = true;
+      await Promise.allSettled(underWay);
+      for (const client of clients.values()) client.close();
+    },
+  };
+}

@@ -1,0 +1,108 @@
+import { z } from "zod";
+import { messageOf } from "../../errors.js";
+import type { ServiceAccount } from "../credentials.js";
+import type { Setback } from "../verdict.js";
+
+const SCOPE = "https://www.googleapis.com/auth/firebase.messaging";
+const REFRESH_AHEAD_MS = 300_000;
+const ASSUMED_LIFETIME_MS = 3_600_000;
+/** A failure is remembered at most this long, so that a bulk send does not hammer the token endpoint. */
+const FAILURE_MEMORY_MS = 5_000;
+
+const refusalSchema = z.object({
+  response: z.object({
+    status: z.number(),
+    data: z
+      .object({ error: z.string(), error_description: z.string().optional() })
+      .optional()
+      .catch(undefined),
+  }),
+});
+
+function explain(error: unknown, tokenUri: string): Setback {
+  const response = refusalSchema.safeParse(error).data?.response;
+  if (!response || response.status >= 500 || response.status === 429) {
+    const cause = response ? `HTTP ${response.status}` : messageOf(error);
+    const message = `Could not get an access token from ${tokenUri} (${cause}). Check the network.`;
+    return { outcome: "unreachable", code: "OAUTH_UNAVAILABLE", message };
+  }
+  const said = response.data
+    ? `${response.data.error}: ${response.data.error_description ?? ""}`
+    : `HTTP ${response.status}`;
+  const clock = `this machine's clock, which reads ${new Date().toISOString()}`;
+  const advice = /\b(iat|exp)\b|timeframe|clock/i.test(said)
+    ? `Set ${clock}; it must be within a few minutes of the true time.`
+    : `The key may have been deleted or its account disabled: generate a new one. Also check ${clock}.`;
+  const code = response.data?.error === "invalid_grant" ? "INVALID_GRANT" : "OAUTH_REFUSED";
+  return { outcome: "blocked", code, message: `Google refused the service account (${said}). ${advice}` };
+}
+
+/** The one OAuth access token of a service account, renewed before it expires. */
+export class AccessTokens {
+  readonly #account: ServiceAccount;
+  readonly #timeoutMs: number;
+  readonly #failureMemoryMs: number;
+  #token: string | undefined;
+  #refreshAt = 0;
+  #expiresAt = 0;
+  #failure: { setback: Setback; until: number } | undefined;
+  #refreshing: Promise<string | Setback> | undefined;
+
+  constructor(account: ServiceAccount, settings: { timeoutMs: number; retryMinMs: number }) {
+    this.#account = account;
+    this.#timeoutMs = settings.timeoutMs;
+    this.#failureMemoryMs = Math.min(FAILURE_MEMORY_MS, settings.retryMinMs / 2);
+  }
+
+  /** The token, or why there is none. Waits only if the cached one has run out. */
+  async get(): Promise<string | Setback> {
+    const now = Date.now();
+    if (this.#token === undefined || now >= this.#expiresAt) return this.#refresh();
+    if (now >= this.#refreshAt) void this.#refresh();
+    return this.#token;
+  }
+
+  /** Forgets a token that FCM refused, unless it has been replaced already. */
+  discard(token: string): void {
+    if (this.#token === token) this.#token = undefined;
+  }
+
+  async #refresh(): Promise<string | Setback> {
+    if (this.#failure && Date.now() < this.#failure.until) return this.#failure.setback;
+    this.#refreshing ??= this.#exchange()
+      .catch((error: unknown) => {
+        const setback = explain(error, this.#account.tokenUri);
+        this.#failure = { setback, until: Date.now() + this.#failureMemoryMs };
+        return setback;
+      })
+      .finally(() => {
+        this.#refreshing = undefined;
+      });
+    return this.#refreshing;
+  }
+
+  async #exchange(): Promise<string> {
+    const { JWT } = await import("google-auth-library");
+    const { clientEmail, privateKey, tokenUri } = this.#account;
+    const client = new JWT({ email: clientEmail, key: privateKey, scopes: [SCOPE] });
+    // The library ignores token_uri and retries by itself; there is to be one retry layer.
+    const request = client.transporter.request.bind(client.transporter);
+    client.transporter.request = (options) =>
+      request({
+        ...options,
+        url: tokenUri,
+        timeout: this.#timeoutMs,
+        retry: false,
+        retryConfig: undefined,
+        noProxy: ["localhost", "127.0.0.1", "[::1]"],
+      });
+    const { access_token: token, expiry_date: expiry } = await client.authorize();
+    if (!token) throw new Error("the reply holds no access_token");
+    const now = Date.now();
+    const lifetime = expiry ? expiry - now : ASSUMED_LIFETIME_MS;
+    this.#token = token;
+    this.#refreshAt = now + lifetime - Math.min(REFRESH_AHEAD_MS, lifetime / 2);
+    this.#expiresAt = now + lifetime - Math.min(this.#timeoutMs, lifetime / 10);
+    return token;
+  }
+}

@@ -1,0 +1,87 @@
+import { Connection, type Exchange, STREAMS_PER_CONNECTION } from "./connection.js";
+
+const MOST_CONNECTIONS = 20;
+const IDLE_LIMIT_MS = 120_000;
+/** After a failed handshake the pool makes do with the connections that it has for this long. */
+const GROWTH_PAUSE_MS = 1_000;
+
+/** Long-lived HTTP/2 connections to one origin, opened as load demands. Requests beyond them wait in order. */
+export class ConnectionPool {
+  readonly #origin: string;
+  readonly #timeoutMs: number;
+  #connections: Connection[] = [];
+  #waiting: Exchange[] = [];
+  #growthResumesAt = 0;
+  /** One timer watches all deadlines; a timer per request would cost a tenth of the CPU. */
+  #watchdog: NodeJS.Timeout | undefined;
+  #dispatching = false;
+
+  constructor(origin: string, timeoutMs: number) {
+    this.#origin = origin;
+    this.#timeoutMs = timeoutMs;
+  }
+
+  request(exchange: Exchange): void {
+    if (!this.#watchdog) {
+      for (const connection of this.#connections) connection.retireIfIdleSince(Date.now() - IDLE_LIMIT_MS);
+      this.#watchdog = setInterval(() => this.#watch(), Math.min(100, this.#timeoutMs / 4));
+    }
+    this.#waiting.push(exchange);
+    this.#dispatch();
+  }
+
+  /** Requests in flight end as lost, and waiting ones as unconnected. */
+  close(): void {
+    clearInterval(this.#watchdog);
+    this.#watchdog = undefined;
+    this.#failWaiting(new Error("the sender was closed"));
+    for (const connection of this.#connections.splice(0)) connection.destroy();
+  }
+
+  #dispatch(): void {
+    if (this.#dispatching || this.#waiting.length === 0) return;
+    this.#dispatching = true;
+    for (const connection of this.#connections) {
+      while (connection.hasRoom && this.#waiting.length > 0)
+        connection.start(this.#waiting.shift() as Exchange);
+    }
+    if (this.#waiting.length > 0) this.#grow();
+    this.#dispatching = false;
+  }
+
+  #grow(): void {
+    const connecting = this.#count("connecting");
+    const ready = this.#count("ready");
+    if (this.#waiting.length <= connecting * STREAMS_PER_CONNECTION || ready + connecting >= MOST_CONNECTIONS)
+      return;
+    if (ready > 0 && Date.now() < this.#growthResumesAt) return;
+    this.#connections.push(
+      new Connection(this.#origin, {
+        onChange: () => this.#dispatch(),
+        onConnectFailure: (error) => {
+          this.#growthResumesAt = Date.now() + GROWTH_PAUSE_MS;
+          if (this.#count("ready") === 0) this.#failWaiting(error);
+        },
+      }),
+    );
+  }
+
+  #count(state: Connection["state"]): number {
+    let count = 0;
+    for (const connection of this.#connections) if (connection.state === state) count++;
+    return count;
+  }
+
+  #failWaiting(error: Error): void {
+    for (const exchange of this.#waiting.splice(0)) exchange.onReply({ kind: "unconnected", error });
+  }
+
+  #watch(): void {
+    for (const connection of [...this.#connections]) connection.expire(Date.now() - this.#timeoutMs);
+    this.#connections = this.#connections.filter(({ state, isBusy }) => state !== "retired" || isBusy);
+    this.#dispatch();
+    if (this.#waiting.length > 0 || this.#connections.some(({ isBusy }) => isBusy)) return;
+    clearInterval(this.#watchdog);
+    this.#watchdog = undefined;
+  }
+}
