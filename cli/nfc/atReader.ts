@@ -1,0 +1,76 @@
+import type { Command } from "commander";
+import { z } from "zod";
+import type { FileReader } from "../../harness/sim/nfc/fileReader.js";
+import { InputError } from "../../src/errors.js";
+import type { WaitOptions } from "../../src/nfc/readerWatch.js";
+import { openStation, type Station, type TagChange } from "../../src/nfc/station.js";
+import { type Invocation, parseFlags } from "../command.js";
+import { interruption } from "../interruption.js";
+
+const readerFlags = z.object({
+  reader: z.string().optional(),
+  timeout: z
+    .string()
+    .regex(/^(\d+\.?\d*|\.\d+)$/, "must be a number of seconds, or 0 to wait for ever")
+    .transform((seconds) => Math.ceil(Number(seconds) * 1000))
+    .optional(),
+  sim: z.string().min(1, "must name a file").optional(),
+  chip: z.string().optional(),
+});
+
+export interface Desk {
+  station: Station;
+  wait: WaitOptions & { signal: AbortSignal };
+  /** Set under `--sim`. */
+  sim?: { reader: FileReader; path: string; chip: string | undefined };
+}
+
+export function declareReaderFlags(command: Command): Command {
+  return command
+    .option("--reader <name>", "use the reader whose name contains this")
+    .option("--timeout <seconds>", "how long to wait for a tag; 0 waits for ever (default: 30)")
+    .option("--sim <file>", "use a simulated tag kept in this file, made if missing")
+    .option("--chip <name>", "the chip of a new simulated tag (default: ntag215)");
+}
+
+async function simulate(path: string, chip: string | undefined): Promise<Omit<Desk, "wait">> {
+  const { FileReader } = await import("../../harness/sim/nfc/fileReader.js");
+  const { simulatedStation } = await import("../../harness/sim/nfc/simulatedReader.js");
+  const reader = new FileReader();
+  return { station: simulatedStation(reader), sim: { reader, path, chip } };
+}
+
+/** Opens the station that the flags ask for, real or simulated, for the time of `work`. */
+export async function atEmptyReader(
+  { flags, output, environment }: Invocation,
+  work: (desk: Desk) => Promise<number>,
+): Promise<number> {
+  const { reader, timeout, sim, chip } = parseFlags(readerFlags, flags);
+  if (chip !== undefined && !sim) {
+    throw new InputError(
+      "INVALID_FLAGS",
+      "--chip goes with --sim FILE. A real tag's chip is found by itself.",
+    );
+  }
+  const signal = interruption();
+  const env = { ...process.env, PCSCLITE_CSOCK_NAME: environment.PCSCLITE_CSOCK_NAME };
+  const opened = sim ? await simulate(sim, chip) : { station: await openStation({ env }) };
+  const onWaiting = (readers: string[]): void => output.note(`Hold a tag on ${readers.join(" or ")}…`);
+  try {
+    return await work({ ...opened, wait: { reader, timeoutMs: timeout, signal, onWaiting } });
+  } finally {
+    await opened.station.close();
+  }
+}
+
+/** The same, with the tag of `--sim` on the reader. */
+export function atReader(invocation: Invocation, work: (desk: Desk) => Promise<number>): Promise<number> {
+  return atEmptyReader(invocation, (desk) => {
+    desk.sim?.reader.presentFile(desk.sim.path, desk.sim.chip);
+    return work(desk);
+  });
+}
+
+export function tagName({ chip, tagId, simulated }: Omit<TagChange, "reader">): string {
+  return [simulated && "simulated", chip, tagId].filter(Boolean).join(" ");
+}

@@ -1,0 +1,131 @@
+import { statSync } from "node:fs";
+import { join } from "node:path";
+import { z } from "zod";
+import { InputError } from "../../src/errors.js";
+import { type BatchEvent, type BatchSummary, runBatch } from "../../src/nfc/batch/batch.js";
+import { type BatchPlan, planBatch } from "../../src/nfc/batch/plan.js";
+import { chipsThatFit } from "../../src/nfc/tags/capacities.js";
+import { type CommandModule, collect, parseFlags } from "../command.js";
+import { columns, type Output } from "../output.js";
+import { atEmptyReader, type Desk, declareReaderFlags, tagName } from "./atReader.js";
+
+const batchFlags = z.object({
+  log: z.string().min(1).optional(),
+  format: z.boolean().optional(),
+  check: z.boolean().optional(),
+  release: z.array(z.coerce.number("must be a row number").int()).optional(),
+  encoding: z.string().optional(),
+  sheet: z.string().optional(),
+});
+
+function showPlan({ rows }: BatchPlan, output: Output): void {
+  const fits = chipsThatFit(rows.reduce((most, { message }) => Math.max(most, message.length), 0));
+  const listed = rows.map(({ number, label, message }) => ({
+    row: number,
+    label,
+    bytes: message.length,
+    hex: message.toString("hex"),
+  }));
+  const table = columns(listed.map(({ row, label, bytes }) => [`Row ${row}`, `${bytes} bytes`, label]));
+  output.result(
+    { total: rows.length, fits, rows: listed },
+    `${table}\nEvery row fits: ${fits.join(", ") || "no common tag"}.`,
+  );
+}
+
+function describe(event: BatchEvent, simulated: boolean): string {
+  if (event.event === "warning") return `Warning: ${event.message}`;
+  const { written, total } = event.progress;
+  const row = `row ${event.row} (${event.label})`;
+  switch (event.event) {
+    case "prompt":
+      return `[${written}/${total}] Present ${event.tagId ? `tag ${event.tagId} again to confirm` : "a tag for"} ${row}…`;
+    case "written":
+      return `Wrote ${row} to ${tagName({ ...event, simulated })}.`;
+    case "repeated":
+      return `Tag ${event.tagId} already has ${row} and was left as it is.`;
+    case "failed":
+      return `Could not write ${row}: ${event.message} (${event.code})`;
+  }
+}
+
+function describeEnd({ written, total, log, simulated, stopped, unconfirmed }: BatchSummary): string {
+  return [
+    `${written} of ${total} ${simulated ? "simulated " : ""}tags are written. The log is ${log}.`,
+    ...unconfirmed.map(
+      ({ row, tagId }) => `Row ${row} waits for tag ${tagId}. If that is lost, add --release ${row}.`,
+    ),
+    ...(stopped ? [`${stopped.message} Run the same command to go on.`] : []),
+  ].join("\n");
+}
+
+/** Plays the person at a simulated reader: a file is one tag, and a folder has a tag for each row. */
+function simulatedHands(
+  { reader, path, chip }: NonNullable<Desk["sim"]>,
+  stop: () => void,
+): (row: number) => void {
+  const isFolder = /[\\/]$/.test(path) || statSync(path, { throwIfNoEntry: false })?.isDirectory();
+  const presented = new Set<string>();
+  return (row) => {
+    const file = isFolder ? join(path, `row-${row}.json`) : path;
+    if (presented.has(file)) stop();
+    else reader.presentFile(file, chip);
+    presented.add(file);
+  };
+}
+
+export default {
+  declare(command): void {
+    command
+      .argument("<file>", "a CSV or xlsx file with a header and a row for each tag")
+      .option(
+        "--log <file>",
+        "where results go, and what a second run resumes from (default: <file>.log.jsonl)",
+      )
+      .option("--check", "validate the rows and name the chips that fit; needs no reader")
+      .option("--format", "format blank tags; this cannot be undone")
+      .option("--release <row>", "give an unconfirmed row to another tag", collect)
+      .option("--sheet <name>", "the workbook's sheet")
+      .option("--encoding <name>", "the code page of a CSV file that is not UTF-8");
+    declareReaderFlags(command);
+  },
+  examples: ["nfc:batch rooms.csv", "nfc:batch rooms.xlsx --check", "nfc:batch rooms.csv --sim tags/"],
+  async run(invocation): Promise<number> {
+    const {
+      output,
+      args: [file = ""],
+    } = invocation;
+    const { log, format, check, release, encoding, sheet } = parseFlags(batchFlags, invocation.flags);
+    if (file === "-" && !log && !check)
+      throw new InputError("INVALID_FLAGS", "Rows on standard input need --log FILE.");
+    const plan = await planBatch(file, { encoding, sheet });
+    for (const warning of plan.warnings) output.warn(warning);
+    if (check) {
+      showPlan(plan, output);
+      return 0;
+    }
+    return atEmptyReader(invocation, async ({ station, wait: { reader, timeoutMs, signal }, sim }) => {
+      const presentTag = sim && simulatedHands(sim, () => station.readers.close());
+      const onEvent = (event: BatchEvent): void => {
+        output.note(describe(event, station.simulated));
+        if (output.json && "tagId" in event && event.event !== "prompt") output.result(event, "");
+        if (event.event === "prompt") presentTag?.(event.row);
+      };
+      const path = log ?? `${file}${sim ? ".simulated" : ""}.log.jsonl`;
+      const summary = await runBatch(station, plan, {
+        reader,
+        timeoutMs,
+        signal,
+        log: path,
+        format,
+        release,
+        onEvent,
+      });
+      output.result(
+        { event: "summary", ...summary, ...(summary.stopped && { error: summary.stopped }) },
+        describeEnd(summary),
+      );
+      return summary.pending > 0 ? 1 : 0;
+    });
+  },
+} satisfies CommandModule;

@@ -1,0 +1,72 @@
+import { existsSync, mkdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { dirname } from "node:path";
+import { z } from "zod";
+import { InputError } from "../../../src/errors.js";
+import { fileError, readUserText } from "../../../src/userFiles.js";
+import { bytes, type Chip } from "./chip.js";
+import { chipModel, createChip } from "./chips.js";
+
+const FORMAT = "pushtap-simulated-tag";
+const VERSION = 1;
+const hex = z.string().regex(/^([0-9a-f]{2})+$/i);
+const envelope = z.looseObject({ format: z.literal(FORMAT), version: z.int() });
+const contents = z.object({ model: z.string(), uid: hex, memory: hex });
+
+export function serialiseChip({ model, uid, memory }: Chip): string {
+  const saved = { format: FORMAT, version: VERSION, model, uid: uid.toString("hex") };
+  return `${JSON.stringify({ ...saved, memory: memory.toString("hex") }, null, 2)}\n`;
+}
+
+/** Replaces the file in one step, so that a crash leaves the old tag or the new one. */
+export function saveChip(path: string, chip: Chip): void {
+  const draft = `${path}.${process.pid}.tmp`;
+  try {
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(draft, serialiseChip(chip), { flush: true, mode: 0o600 });
+    renameSync(draft, path);
+  } catch (error) {
+    if (existsSync(draft)) rmSync(draft);
+    throw fileError("write", path, error);
+  }
+}
+
+function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
+function restoreChip(path: string, text: string): Chip {
+  const refuse = (problem: string): InputError => new InputError("INVALID_SIM_FILE", `${path} ${problem}`);
+  const file = envelope.safeParse(parseJson(text)).data;
+  if (!file) throw refuse("is not a simulated tag, and was left as it is. Name a new file.");
+  if (file.version > VERSION) throw refuse(`has version ${file.version}. Upgrade pushtap to use it.`);
+  const saved = contents.safeParse(file).data;
+  const fresh = saved && createChip(saved.model);
+  if (
+    !saved ||
+    saved.uid.length / 2 !== fresh?.uid.length ||
+    saved.memory.length / 2 !== fresh.memory.length
+  ) {
+    throw refuse("is damaged. Delete it to start with a fresh tag.");
+  }
+  const chip = createChip(saved.model, bytes(saved.uid));
+  chip.memory.set(bytes(saved.memory));
+  return chip;
+}
+
+/** The chip kept in a file. A missing or empty file gets a fresh chip of `model`, by default an NTAG215. */
+export function loadChip(path: string, model?: string): Chip {
+  const text = existsSync(path) ? readUserText(path) : "";
+  if (text === "") {
+    const fresh = createChip(model ?? "ntag215");
+    saveChip(path, fresh);
+    return fresh;
+  }
+  const chip = restoreChip(path, text);
+  if (model === undefined || chipModel(model) === chip.model) return chip;
+  const message = `${path} already holds a simulated ${chip.model}. Name a new file for a ${chipModel(model)}.`;
+  throw new InputError("INVALID_SIM_FILE", message);
+}

@@ -1,0 +1,197 @@
+import { InputError } from "../../errors.js";
+import { NfcError } from "../nfcError.js";
+import type { Card } from "../readers/readerHub.js";
+import type { Presence } from "../readerWatch.js";
+import { tagIdOf } from "../reading.js";
+import type { Station, WriteOptions } from "../station.js";
+import { writeTag } from "../tagChanges.js";
+import { announce, withTag } from "../tagSession.js";
+import type { Tag } from "../tags/tag.js";
+import { BatchLog } from "./log.js";
+import type { BatchPlan, BatchRow } from "./plan.js";
+
+export interface BatchProgress {
+  total: number;
+  written: number;
+  /** Rows that are still to write, the unconfirmed among them. */
+  pending: number;
+  /** Rows whose tag left at the last moment. Only that tag can finish them, until they are released. */
+  unconfirmed: { row: number; tagId: string }[];
+}
+
+type RowName = { row: number; label: string };
+type Step =
+  /** Asks for a tag: any new one, or the one with `tagId`. */
+  | ({ event: "prompt"; tagId?: string } & RowName)
+  | ({ event: "written"; tagId: string; chip: string; reader: string } & RowName)
+  /** A tag of this batch came again and was left alone. */
+  | ({ event: "repeated"; tagId: string } & RowName)
+  | ({ event: "failed"; tagId?: string; code: string; message: string } & RowName)
+  | { event: "warning"; message: string };
+
+export type BatchEvent = Step & { progress: BatchProgress };
+
+export interface BatchSummary extends BatchProgress {
+  log: string;
+  simulated: boolean;
+  /** Why rows are left. */
+  stopped?: { code: string; message: string };
+}
+
+export interface BatchOptions extends Omit<WriteOptions, "onWaiting"> {
+  /** The log's path. An existing log is resumed. */
+  log: string;
+  /** Unconfirmed rows whose tag is lost or destroyed, and that may go to another. */
+  release?: readonly number[];
+  onEvent?: (event: BatchEvent) => void;
+}
+
+/** The first byte of the UID that a Type 4 card draws anew each time. */
+const RANDOM_UID = 0x08;
+
+class Batch {
+  readonly #station: Station;
+  readonly #rows: Map<number, BatchRow>;
+  readonly #log: BatchLog;
+  readonly #options: BatchOptions;
+
+  constructor(station: Station, plan: BatchPlan, log: BatchLog, options: BatchOptions) {
+    this.#station = station;
+    this.#rows = new Map(plan.rows.map((row) => [row.number, row]));
+    this.#log = log;
+    this.#options = options;
+  }
+
+  get progress(): BatchProgress {
+    const claims = [...this.#log.claims];
+    const unconfirmed = claims
+      .filter(([, claim]) => !claim.isConfirmed)
+      .map(([row, { uid }]) => ({ row, tagId: uid }));
+    const written = claims.length - unconfirmed.length;
+    return { total: this.#rows.size, written, pending: this.#rows.size - written, unconfirmed };
+  }
+
+  emit(step: Step): void {
+    this.#options.onEvent?.({ ...step, progress: this.progress });
+  }
+
+  async release(number: number): Promise<void> {
+    const [row, claim] = [this.#rows.get(number), this.#log.claims.get(number)];
+    if (!row || !claim || claim.isConfirmed) {
+      throw new InputError(
+        "INVALID_PARAMETERS",
+        `Row ${number} is not unconfirmed, so it cannot be released.`,
+      );
+    }
+    await this.#log.record(row, claim.uid, "released");
+  }
+
+  /** Resolves when every row is written, or with the reason why the wait for a tag ended. */
+  async run(): Promise<NfcError | undefined> {
+    const handled = new WeakSet<Card>();
+    for (let row = this.#nextRow(); row; row = this.#nextRow()) {
+      this.emit({
+        event: "prompt",
+        row: row.number,
+        label: row.label,
+        tagId: this.#log.claims.get(row.number)?.uid,
+      });
+      try {
+        const [presence] = await this.#station.readers.waitFor(this.#options, (card) => !handled.has(card));
+        handled.add(presence.card);
+        const step = await this.#handle(presence, row);
+        await announce(presence, step.event === "written" ? "success" : "failure");
+        this.emit(step);
+      } catch (error) {
+        if (error instanceof NfcError) return error;
+        throw error;
+      }
+    }
+    return undefined;
+  }
+
+  /** The first row without a tag, or else the first that waits for its own. */
+  #nextRow(): BatchRow | undefined {
+    const { claims } = this.#log;
+    const rows = [...this.#rows.values()];
+    return (
+      rows.find(({ number }) => !claims.has(number)) ??
+      rows.find(({ number }) => !claims.get(number)?.isConfirmed)
+    );
+  }
+
+  async #handle(presence: Presence, prompted: BatchRow): Promise<Step> {
+    let row = prompted;
+    let tagId: string | undefined;
+    try {
+      return await this.#station.change(presence, (tag) => {
+        tagId = tagIdOf(tag);
+        row = this.#rows.get(this.#log.rowOf(tagId) ?? 0) ?? prompted;
+        return this.#write(tag, row, presence.reader);
+      });
+    } catch (error) {
+      if (!(error instanceof NfcError)) throw error;
+      const { code, message } = error;
+      if (tagId) await this.#log.record(row, tagId, "failed", { code });
+      if (tagId && this.#log.rowOf(tagId) === row.number) await this.#releaseIfAbsent(presence, row, tagId);
+      return { event: "failed", row: row.number, label: row.label, tagId, code, message };
+    }
+  }
+
+  async #write(tag: Tag, row: BatchRow, reader: string): Promise<Step> {
+    const tagId = tagIdOf(tag);
+    const name = { row: row.number, label: row.label, tagId };
+    const claim = this.#log.claims.get(row.number);
+    if (claim?.isConfirmed) return { event: "repeated", ...name };
+    if (claim && claim.uid !== tagId) {
+      const advice = `Present that tag again. If it is lost, destroy it and run with --release ${row.number}.`;
+      throw new NfcError("WRITE_FAILED", `Row ${row.number} may already be on tag ${claim.uid}. ${advice}`);
+    }
+    if (tag.family === "type4" && tag.uid.length === 4 && tag.uid[0] === RANDOM_UID) {
+      throw new NfcError(
+        "NOT_SUPPORTED",
+        "This tag's UID is random, so a batch cannot track it. Use nfc:write.",
+      );
+    }
+    const beforeCommit = (): Promise<void> => this.#log.record(row, tagId, "claimed");
+    await writeTag(tag, row.message, { format: this.#options.format, beforeCommit });
+    await this.#log.record(row, tagId, "written", { chip: tag.chip });
+    return { event: "written", ...name, chip: tag.chip, reader };
+  }
+
+  /** A row goes back to the pool only on proof that its tag does not hold it. */
+  async #releaseIfAbsent(presence: Presence, row: BatchRow, tagId: string): Promise<void> {
+    const isAbsent = await withTag(presence, "read", async (tag) => {
+      return (
+        tagIdOf(tag) === tagId &&
+        tag.content.state === "ndef" &&
+        !row.message.equals(await tag.content.store.read())
+      );
+    }).catch((error: unknown) => (error instanceof NfcError ? false : Promise.reject(error)));
+    if (isAbsent) await this.#log.record(row, tagId, "released");
+  }
+}
+
+/** Writes each row of the plan to one tag. A timeout or abort ends it with `stopped`; the log lets it resume. */
+export async function runBatch(
+  station: Station,
+  plan: BatchPlan,
+  options: BatchOptions,
+): Promise<BatchSummary> {
+  station.readers.require(options.reader);
+  const warnings: string[] = [];
+  const log = await BatchLog.open(options.log, plan, {
+    simulated: station.simulated,
+    warn: (text) => warnings.push(text),
+  });
+  try {
+    const batch = new Batch(station, plan, log, options);
+    for (const message of warnings) batch.emit({ event: "warning", message });
+    for (const row of options.release ?? []) await batch.release(row);
+    const stop = await batch.run();
+    const stopped = stop && { code: stop.code, message: stop.message };
+    return { ...batch.progress, log: log.path, simulated: station.simulated, ...(stopped && { stopped }) };
+  } finally {
+    await log.close();
+  }
+}

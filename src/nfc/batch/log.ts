@@ -1,0 +1,209 @@
+import { createHash, randomBytes, scryptSync } from "node:crypto";
+import { type FileHandle, open, realpath } from "node:fs/promises";
+import { dirname } from "node:path";
+import { lock } from "proper-lockfile";
+import { z } from "zod";
+import { codeOf, InputError, messageOf, PushtapError } from "../../errors.js";
+import { fileError } from "../../userFiles.js";
+import type { BatchPlan, BatchRow } from "./plan.js";
+
+const FORMAT = "pushtap-nfc-batch";
+const VERSION = 1;
+/** How long the lock of a run that crashed keeps the next one waiting. */
+const STALE_LOCK_MS = 5_000;
+
+const envelope = z.looseObject({ format: z.literal(FORMAT), version: z.int() });
+const headerSchema = z.object({ simulated: z.boolean(), salt: z.string(), check: z.string() });
+const entrySchema = z.object({
+  row: z.int(),
+  uid: z.string(),
+  /** `claimed` precedes the command that shows the message; `released` takes that back. */
+  result: z.enum(["claimed", "written", "released", "failed"]),
+  check: z.string().optional(),
+});
+type Entry = z.output<typeof entrySchema>;
+
+/** The tag that has a row. Until it is confirmed, the tag may or may not hold the message. */
+export interface Claim {
+  uid: string;
+  isConfirmed: boolean;
+  check: string | undefined;
+}
+
+interface Run {
+  simulated: boolean;
+  warn(text: string): void;
+}
+
+/** Slow and salted, since a plain hash of a Wi-Fi record would let a weak password be guessed from the log. */
+function fingerprint(rows: readonly BatchRow[], salt: string): string {
+  const digest = createHash("sha256");
+  for (const { number, message } of rows) digest.update(`${number}:${message.length}:`).update(message);
+  return scryptSync(digest.digest(), salt, 12, { N: 2048 }).toString("base64url");
+}
+
+function parseLine<Schema extends z.ZodType>(schema: Schema, line = ""): z.output<Schema> | undefined {
+  try {
+    return schema.parse(JSON.parse(line));
+  } catch {
+    return undefined;
+  }
+}
+
+/** Which tag has which row, as JSON Lines that reach the disk before the station goes on. */
+export class BatchLog {
+  readonly path: string;
+  readonly #claims = new Map<number, Claim>();
+  readonly #rowsByUid = new Map<string, number>();
+  readonly #file: FileHandle;
+  #salt = randomBytes(12).toString("base64url");
+  #unlock: (() => Promise<void>) | undefined;
+  #lostLock: Error | undefined;
+
+  /** Starts a log, or resumes it if every row that is on a tag is unchanged in `plan`. */
+  static async open(path: string, plan: BatchPlan, run: Run): Promise<BatchLog> {
+    const file = await open(path, "a+").catch((error: unknown) => {
+      throw fileError("write", path, error);
+    });
+    const log = new BatchLog(path, file);
+    try {
+      await log.#lock();
+      const text = await file.readFile("utf8");
+      await (text === "" ? log.#start(plan, run) : log.#resume(text, plan, run));
+      return log;
+    } catch (error) {
+      await log.close();
+      throw error;
+    }
+  }
+
+  private constructor(path: string, file: FileHandle) {
+    this.path = path;
+    this.#file = file;
+  }
+
+  get claims(): ReadonlyMap<number, Claim> {
+    return this.#claims;
+  }
+
+  rowOf(uid: string): number | undefined {
+    return this.#rowsByUid.get(uid);
+  }
+
+  async record(row: BatchRow, uid: string, result: Entry["result"], details: object = {}): Promise<void> {
+    const check = result === "claimed" ? fingerprint([row], this.#salt) : undefined;
+    const entry = { row: row.number, uid, result, check };
+    await this.#append({ ...entry, label: row.label, ...details, at: new Date().toISOString() });
+    this.#apply(entry);
+  }
+
+  async close(): Promise<void> {
+    await this.#file.close();
+    if (!this.#lostLock) await this.#unlock?.();
+  }
+
+  async #lock(): Promise<void> {
+    this.#unlock = await lock(this.path, {
+      stale: STALE_LOCK_MS,
+      update: 1_000,
+      retries: { retries: STALE_LOCK_MS / 250 + 8, factor: 1, minTimeout: 250 },
+      onCompromised: (error) => {
+        this.#lostLock = error;
+      },
+    }).catch((error: unknown) => {
+      if (codeOf(error) !== "ELOCKED") throw fileError("write", this.path, error);
+      throw new InputError("BATCH_RUNNING", `Another batch is writing to ${this.path}. Stop that one first.`);
+    });
+  }
+
+  async #start({ name, rows }: BatchPlan, { simulated }: Run): Promise<void> {
+    const check = fingerprint(rows, this.#salt);
+    await this.#append({
+      format: FORMAT,
+      version: VERSION,
+      input: name,
+      rows: rows.length,
+      simulated,
+      salt: this.#salt,
+      check,
+    });
+    // The new file's name is durable only once its folder is synced, which Windows neither needs nor allows.
+    if (process.platform === "win32") return;
+    const folder = await open(dirname(await realpath(this.path)));
+    await folder.sync().finally(() => folder.close());
+  }
+
+  async #resume(text: string, plan: BatchPlan, { simulated, warn }: Run): Promise<void> {
+    const refuse = (problem: string): InputError =>
+      new InputError("INVALID_BATCH_LOG", `${this.path} ${problem}`);
+    const lines = text.split("\n");
+    const file = parseLine(envelope, lines[0]);
+    if (file && file.version > VERSION)
+      throw refuse(`has version ${file.version}. Upgrade pushtap to resume it.`);
+    const header = headerSchema.safeParse(file).data;
+    if (!header) throw refuse("is not a batch log, and was left as it is. Name another file with --log.");
+    if (header.simulated !== simulated) {
+      throw refuse(`is the log of ${simulated ? "real" : "simulated"} tags. Name another file with --log.`);
+    }
+    this.#salt = header.salt;
+
+    // A crash can cut the last line short. The step that it announced was then never taken.
+    const tail = lines.at(-1) ?? "";
+    const isTorn = lines.length > 1 && !parseLine(entrySchema, tail);
+    for (const [index, line] of lines.slice(1, isTorn ? -1 : undefined).entries()) {
+      const entry = parseLine(entrySchema, line);
+      if (entry) this.#apply(entry);
+      else if (line.trim()) throw refuse(`is damaged in line ${index + 2}. Mend or remove that line.`);
+    }
+    if (header.check !== fingerprint(plan.rows, header.salt)) {
+      this.#requireSameRows(plan);
+      warn(`${plan.name} has changed since this batch began, but not in the rows that are on tags.`);
+    }
+    if (!isTorn) await this.#file.appendFile("\n");
+    else if (tail) await this.#cut(Buffer.byteLength(text.slice(0, -tail.length)));
+  }
+
+  /** Windows cannot truncate through a handle that appends. */
+  async #cut(length: number): Promise<void> {
+    const file = await open(this.path, "r+");
+    await file.truncate(length).finally(() => file.close());
+  }
+
+  #requireSameRows({ name, rows }: BatchPlan): void {
+    const byNumber = new Map(rows.map((row) => [row.number, row]));
+    for (const [number, { uid, check }] of this.#claims) {
+      const row = byNumber.get(number);
+      if (row && fingerprint([row], this.#salt) === check) continue;
+      throw new InputError(
+        "BATCH_CHANGED",
+        `Row ${number} of ${name} has changed since it went to tag ${uid}, as ${this.path} records. ` +
+          "Restore the row to resume, or start a new batch with another --log.",
+      );
+    }
+  }
+
+  #apply({ row, uid, result, check }: Entry): void {
+    if (result === "released") {
+      this.#claims.delete(row);
+      this.#rowsByUid.delete(uid);
+    } else if (result !== "failed") {
+      this.#claims.set(row, {
+        uid,
+        isConfirmed: result === "written",
+        check: check ?? this.#claims.get(row)?.check,
+      });
+      this.#rowsByUid.set(uid, row);
+    }
+  }
+
+  async #append(line: object): Promise<void> {
+    try {
+      if (this.#lostLock) throw this.#lostLock;
+      await this.#file.appendFile(`${JSON.stringify(line)}\n`);
+      await this.#file.datasync();
+    } catch (error) {
+      const message = `Cannot write ${this.path}: ${messageOf(error)}. The batch has stopped; run it again to resume.`;
+      throw new PushtapError("FILE_UNWRITABLE", message, { cause: error });
+    }
+  }
+}

@@ -1,0 +1,35 @@
+/** What a reader's ATR says about the card in its field (PC/SC part 3). */
+export type CardKind =
+  | { family: "type2" | "type4" | "type5" }
+  | { family: "classic"; sectors: 16 | 40 }
+  | { family: "other"; name: string };
+
+const STORAGE_CARD = "804f0ca000000306";
+const ISO_15693 = [0x09, 0x0a, 0x0b, 0x0c];
+
+const KINDS: Record<string, CardKind> = {
+  "0001": { family: "classic", sectors: 16 },
+  "0002": { family: "classic", sectors: 40 },
+  "0003": { family: "type2" },
+  "003a": { family: "type2" },
+  "003d": { family: "type2" },
+  ff00: { family: "type2" },
+  "0026": { family: "other", name: "MIFARE Mini" },
+  "0030": { family: "other", name: "Topaz" },
+  f004: { family: "other", name: "Topaz" },
+  "003b": { family: "other", name: "FeliCa" },
+  f011: { family: "other", name: "FeliCa" },
+  f012: { family: "other", name: "FeliCa" },
+};
+
+/** Contactless ATRs start `3B 8n 80 01`. Any other is a contact card, such as the one in a SAM slot. */
+export function isContactless(atr: Buffer): boolean {
+  return /^3b8.8001/.test(atr.toString("hex"));
+}
+
+export function cardKind(atr: Buffer): CardKind {
+  if (atr.toString("hex", 4, 12) !== STORAGE_CARD) return { family: "type4" };
+  if (ISO_15693.includes(atr[12] ?? 0)) return { family: "type5" };
+  const name = atr.toString("hex", 13, 15);
+  return KINDS[name] ?? { family: "other", name: `card of PC/SC type ${name}` };
+}

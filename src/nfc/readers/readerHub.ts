@@ -1,0 +1,40 @@
+/** One stay of a card on a reader. A card that is taken off and put back is a new `Card`. */
+export interface Card {
+  readonly atr: Buffer;
+  /** Sends one APDU and resolves with the answer, status word included. Rejects with a `CardError`. */
+  transmit(apdu: Buffer): Promise<Buffer>;
+  /** Resets the card and connects to it again. */
+  reset(): Promise<void>;
+}
+
+export interface Reader {
+  readonly name: string;
+  readonly card: Card | undefined;
+}
+
+/** Why no reader can be used, and what to do about it. */
+export interface ReaderProblem {
+  reason: "noModule" | "noService" | "accessDenied" | "noReader" | "kernelDriver";
+  message: string;
+  fix: string;
+}
+
+/** The readers of one PC/SC service, or of a simulation. `change` fires when readers or cards come and go. */
+export interface ReaderHub {
+  readonly simulated: boolean;
+  readonly readers: readonly Reader[];
+  readonly problem?: ReaderProblem | undefined;
+  on(event: "change", listener: () => void): unknown;
+  close(): Promise<void>;
+}
+
+/** Contact with a card broke: it is gone, or another program has reset it. */
+export class CardError extends Error {
+  override readonly name = "CardError";
+  readonly kind: "removed" | "reset";
+
+  constructor(kind: "removed" | "reset", message = `the tag was ${kind}`) {
+    super(message);
+    this.kind = kind;
+  }
+}

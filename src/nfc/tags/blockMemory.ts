@@ -1,0 +1,101 @@
+import { NfcError } from "../nfcError.js";
+
+/** How one family moves blocks over the air. */
+export interface BlockDriver {
+  readonly blockSize: number;
+  /** Reads `block`, and as many of those after it as one command gives. */
+  read(block: number): Promise<Buffer | undefined>;
+  write(block: number, data: Buffer): Promise<boolean>;
+}
+
+export function range(start: number, end: number): number[] {
+  return Array.from({ length: Math.max(0, end - start) }, (_, index) => start + index);
+}
+
+/** A tag's pages or blocks. Each is read at most once, since every command costs air time. */
+export class BlockMemory {
+  readonly blockSize: number;
+  readonly #driver: BlockDriver;
+  readonly #known = new Map<number, Buffer>();
+
+  constructor(driver: BlockDriver) {
+    this.blockSize = driver.blockSize;
+    this.#driver = driver;
+  }
+
+  /** `undefined` if the chip refuses to give this block. */
+  async tryBlock(block: number): Promise<Buffer | undefined> {
+    const { blockSize } = this;
+    const data = this.#known.has(block) ? undefined : await this.#driver.read(block);
+    for (let at = 0; data && at + blockSize <= data.length; at += blockSize) {
+      this.#known.set(block + at / blockSize, data.subarray(at, at + blockSize));
+    }
+    return this.#known.get(block);
+  }
+
+  async block(block: number): Promise<Buffer> {
+    const data = (await this.tryBlock(block)) ?? (await this.tryBlock(block));
+    if (data) return data;
+    throw new NfcError(
+      "READ_ERROR",
+      `The tag refuses to give block ${block}. It is protected by a password or key, or it is damaged.`,
+    );
+  }
+
+  async byte(address: number): Promise<number> {
+    return (await this.block(this.blockOf(address))).readUInt8(address % this.blockSize);
+  }
+
+  blockOf(address: number): number {
+    return Math.floor(address / this.blockSize);
+  }
+
+  /** Drops what was read, so that the next look goes to the tag. */
+  forget(): void {
+    this.#known.clear();
+  }
+
+  /** A reader can report a failure for a write that took effect, so reading back decides. */
+  async write(
+    block: number,
+    data: Buffer,
+    tookEffect = (found: Buffer) => found.equals(data),
+  ): Promise<void> {
+    for (let attempt = 0; attempt < 2; attempt++) {
+      this.#known.delete(block);
+      if (await this.#driver.write(block, data)) return;
+      const found = await this.tryBlock(block);
+      if (found && tookEffect(found)) return;
+    }
+    throw new NfcError(
+      "WRITE_FAILED",
+      `The tag refuses a write to block ${block}. It is locked, protected or worn out; use another tag.`,
+    );
+  }
+
+  /** Writes and reads back at once, for the steps that cannot be undone. */
+  async writeChecked(
+    block: number,
+    data: Buffer,
+    tookEffect = (found: Buffer) => found.equals(data),
+  ): Promise<void> {
+    await this.write(block, data, tookEffect);
+    if (!tookEffect(await this.block(block))) throw readBackError();
+  }
+
+  /** Every byte of the first `count` blocks; `undefined` where the chip refuses. */
+  async dump(count: number): Promise<(number | undefined)[]> {
+    const bytes: (number | undefined)[] = [];
+    for (const block of range(0, count)) {
+      bytes.push(...((await this.tryBlock(block)) ?? new Array<undefined>(this.blockSize)));
+    }
+    return bytes;
+  }
+}
+
+export function readBackError(): NfcError {
+  return new NfcError(
+    "WRITE_FAILED",
+    "The tag reads back differently from what was written. It is faulty or mirrors its UID; use another tag.",
+  );
+}

@@ -1,0 +1,74 @@
+import type { TagLink } from "../readers/tagLink.js";
+import { BlockMemory } from "./blockMemory.js";
+import { chipBySize, chipByVersion, TYPE2_CHIPS, type Type2Chip } from "./type2Chips.js";
+
+const GET_VERSION = 0x60;
+const FAST_READ = 0x3a;
+/** 240 bytes: with its wrapping, the answer stays within one PN532 frame and one short APDU. */
+const FAST_READ_PAGES = 60;
+
+/** The pages of a Type 2 tag, read with FAST_READ up to page `fastPages` and with READ otherwise. */
+function pagesOf(link: TagLink, fastPages: number): BlockMemory {
+  let fastEnd = fastPages;
+  let firstPage: Buffer | undefined;
+
+  async function fastRead(page: number): Promise<Buffer | undefined> {
+    const end = Math.min(page + FAST_READ_PAGES, fastEnd);
+    const data = page < end ? await link.raw([FAST_READ, page, end - 1], (end - page) * 4) : undefined;
+    // A password that covers part of the range refuses all of it, so READ takes over.
+    if (!data) fastEnd = 0;
+    return data;
+  }
+
+  /** At the end of readable memory READ rolls over to page 0. Whatever looks like that is left out. */
+  async function plainRead(page: number): Promise<Buffer | undefined> {
+    const data = await link.readBinary(page, 16);
+    return data?.subarray(
+      0,
+      [4, 8, 12].find((at) => firstPage?.equals(data.subarray(at, at + 4))),
+    );
+  }
+
+  return new BlockMemory({
+    blockSize: 4,
+    write: (page, data) => link.updateBinary(page, data),
+    async read(page) {
+      const data = (await fastRead(page)) ?? (await plainRead(page));
+      if (page === 0) firstPage = data?.subarray(0, 4);
+      return data;
+    },
+  });
+}
+
+/** Finds the chip by where its memory ends. The ATR never tells, and the capability container may lie. */
+async function measure(link: TagLink, memory: BlockMemory): Promise<Type2Chip | undefined> {
+  const firstPage = await memory.block(0);
+  const stated = (await memory.block(3)).readUInt8(2) * 8;
+  for (const { pages } of TYPE2_CHIPS.filter(({ dataSize }) => dataSize === stated).reverse()) {
+    const lastPages = await link.readBinary(pages - 1, 16);
+    if (lastPages?.subarray(4, 8).equals(firstPage)) return chipBySize(pages);
+  }
+  for (const pages of new Set(TYPE2_CHIPS.map((chip) => chip.pages))) {
+    if (await memory.tryBlock(pages)) continue;
+    return (await memory.tryBlock(pages - 1)) && chipBySize(pages);
+  }
+  return undefined;
+}
+
+export interface Type2Identity {
+  /** Undefined for a Type 2 chip that is not in the table. */
+  chip: Type2Chip | undefined;
+  uid: Buffer;
+  memory: BlockMemory;
+}
+
+export async function identifyType2(link: TagLink): Promise<Type2Identity> {
+  const version = link.hasFastPath ? await link.raw([GET_VERSION], 8) : undefined;
+  const chip = version && chipByVersion(version);
+  const memory = pagesOf(link, chip?.pages ?? 0);
+  if (!chip)
+    return { uid: await link.uid(), chip: version ? undefined : await measure(link, memory), memory };
+  // These chips keep their UID in the first two pages, which saves asking the reader for it.
+  const inMemory = Buffer.concat([(await memory.block(0)).subarray(0, 3), await memory.block(1)]);
+  return { chip, uid: await link.uid(inMemory), memory };
+}

@@ -1,0 +1,116 @@
+import { NfcError } from "../nfcError.js";
+import { accepted } from "../readers/rawChannel.js";
+import type { TagLink } from "../readers/tagLink.js";
+import { readBackError } from "./blockMemory.js";
+import type { NdefStore } from "./tag.js";
+import { readOnlyError } from "./tlvStore.js";
+
+/** The NDEF file, as the capability container describes it. */
+export interface Type4File {
+  size: number;
+  /** The size of NLEN, the message length that starts the file. */
+  lengthSize: number;
+  readChunk: number;
+  writeChunk: number;
+  isWritable: boolean;
+}
+
+const ACCESS_DENIED = "6982";
+
+export class Type4Store implements NdefStore {
+  readonly capacity: number;
+  readonly #link: TagLink;
+  readonly #file: Type4File;
+  readonly #reopen: () => Promise<void>;
+
+  /** `reopen` proves that the tag is still there and selects the file again. */
+  constructor(link: TagLink, file: Type4File, reopen: () => Promise<void>) {
+    this.capacity = file.size - file.lengthSize;
+    this.#link = link;
+    this.#file = file;
+    this.#reopen = reopen;
+  }
+
+  async isWritable(): Promise<boolean> {
+    return this.#file.isWritable;
+  }
+
+  async read(): Promise<Buffer> {
+    const length = await this.#length();
+    if (length <= this.capacity) return this.readBytes(this.#file.lengthSize, length);
+    const problem = `The tag's length field says ${length} bytes, but its file holds ${this.capacity}.`;
+    throw new NfcError("READ_ERROR", `${problem} Write or erase it.`);
+  }
+
+  write(message: Buffer, beforeCommit?: () => Promise<void>): Promise<void> {
+    return this.#replace(message.length, message, beforeCommit);
+  }
+
+  /** Longer messages of the past may have left bytes behind the present one, up to the first clean chunk. */
+  async erase(): Promise<void> {
+    const { lengthSize, readChunk } = this.#file;
+    let used = Math.min(await this.#length(), this.capacity);
+    while (used < this.capacity) {
+      const chunk = await this.readBytes(lengthSize + used, Math.min(readChunk, this.capacity - used));
+      if (chunk.every((byte) => byte === 0)) break;
+      used += chunk.length;
+    }
+    await this.#replace(0, Buffer.alloc(used));
+  }
+
+  async readBytes(offset: number, length: number): Promise<Buffer> {
+    const chunks: Buffer[] = [];
+    for (let at = offset; at < offset + length; ) {
+      const size = Math.min(this.#file.readChunk, offset + length - at);
+      const answer = await this.#link.transmit([0, 0xb0, at >> 8, at & 0xff, size]);
+      const chunk = accepted(answer);
+      if (!chunk?.length) {
+        await this.#reopen();
+        const status = answer.subarray(-2).toString("hex");
+        throw new NfcError(
+          "READ_ERROR",
+          `The tag refuses to be read (status ${status}). A key may protect it.`,
+        );
+      }
+      chunks.push(chunk);
+      at += chunk.length;
+    }
+    return Buffer.concat(chunks, length);
+  }
+
+  async #length(): Promise<number> {
+    return (await this.readBytes(0, this.#file.lengthSize)).readUIntBE(0, this.#file.lengthSize);
+  }
+
+  /** NLEN is zero while the body changes, unless one command carries both. */
+  async #replace(length: number, body: Buffer, beforeCommit?: () => Promise<void>): Promise<void> {
+    const { lengthSize, writeChunk, isWritable } = this.#file;
+    if (!isWritable) throw readOnlyError("its NDEF file is write-protected");
+    const hidden = Buffer.concat([Buffer.alloc(lengthSize), body]);
+    const final = Buffer.from(hidden);
+    final.writeUIntBE(length, 0, lengthSize);
+    const fitsOneCommand = final.length <= writeChunk;
+    for (let at = 0; !fitsOneCommand && at < hidden.length; at += writeChunk) {
+      await this.#update(at, hidden.subarray(at, at + writeChunk));
+    }
+    await beforeCommit?.();
+    await this.#update(0, fitsOneCommand ? final : final.subarray(0, lengthSize));
+    if (final.equals(await this.readBytes(0, final.length))) return;
+    await this.#update(0, Buffer.alloc(lengthSize));
+    throw readBackError();
+  }
+
+  /** A reader can report a failure for a write that took effect, so reading back decides. */
+  async #update(offset: number, data: Buffer): Promise<void> {
+    const answer = await this.#link.transmit([0, 0xd6, offset >> 8, offset & 0xff, data.length, ...data]);
+    if (accepted(answer)) return;
+    const status = answer.subarray(-2).toString("hex");
+    if (status === ACCESS_DENIED) throw readOnlyError("a key protects its NDEF file");
+    await this.#reopen();
+    if (data.equals(await this.readBytes(offset, data.length))) return;
+    throw new NfcError(
+      "WRITE_FAILED",
+      `The tag refuses a write (status ${status}). Try again, or use another tag.`,
+    );
+  }
+}
