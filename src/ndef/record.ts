@@ -36,7 +36,7 @@ const idSchema = z
   .refine(({ id, idHex }) => bytesOf(id, idHex).length <= 255, "id: can have at most 255 bytes");
 
 function schemaFor(json: unknown): [type: string, schema: Schema] {
-  const type = json instanceof Object && "type" in json ? json.type : undefined;
+  const type = typeof json === "object" && json !== null && "type" in json ? json.type : undefined;
   const entry = Object.entries(SCHEMAS).find(([name]) => name === type);
   if (entry) return entry;
   const types = Object.keys(SCHEMAS);

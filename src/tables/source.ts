@@ -14,6 +14,8 @@ export interface ByteSource {
   path?: string;
   /** The first bytes. `chunks` starts with them too. */
   head: Buffer;
+  /** Whether `head` is all there is. */
+  isWhole: boolean;
   chunks: AsyncIterable<Buffer>;
   fraction(): number | undefined;
   close(): void;
@@ -82,10 +84,12 @@ async function readHead(
 
 export async function openBytes(source: TableSource): Promise<ByteSource> {
   const { name, stream, path, size } = await openStream(source);
+  let hasEnded = false;
   const iterator: AsyncIterator<Uint8Array | string> = stream[Symbol.asyncIterator]();
   const next: NextChunk = async () => {
     try {
       const { done, value } = await iterator.next();
+      hasEnded = Boolean(done);
       if (done) return undefined;
       return Buffer.isBuffer(value) ? value : Buffer.from(value);
     } catch (error) {
@@ -106,6 +110,7 @@ export async function openBytes(source: TableSource): Promise<ByteSource> {
     name,
     path,
     head,
+    isWhole: hasEnded,
     chunks: chunks(),
     fraction: () => (size ? Math.min(1, handedOver / size) : undefined),
     close: () => stream.destroy(),

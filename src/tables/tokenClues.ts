@@ -5,22 +5,22 @@ const SERVICE = "(fcm|gcm|firebase|push|device|notifications?|registration|messa
 const PUSH_HEADING = new RegExp(
   `^(${SERVICE}+tokens?|(fcm|gcm|firebase)?(registration|reg)ids?|(fcm|gcm)(id)?)$`,
 );
-const OTHER_TOKEN_HEADING =
-  /(remember|api|access|refresh|auth|csrf|session|reset|verification|verify|confirmation|invite|invitation|bearer|apns?|voip)tokens?$/;
-const OTHER_HEADING =
-  /^(id|uuid|userid|user|username|name|email|phone|password|platform|createdat|updatedat)$/;
+const SECRET_HEADING =
+  /(remember|api|access|refresh|auth|csrf|session|reset|verification|verify|confirmation|invite|invitation|bearer|apns?|voip)tokens?$|secret|password|apikey/;
+const OTHER_HEADING = /^(id|uuid|userid|user|username|name|email|phone|platform|createdat|updatedat)$/;
 
 /**
  * What a heading says of its column: it holds push tokens, some token (`token`, or a "possible" one such
- * as `android_token`), recipients, or something else.
+ * as `android_token`), recipients, a secret that must not be sent anywhere, or something else.
  */
-export type HeadingKind = "push" | "token" | "possible" | "recipient" | "other" | "unknown";
+export type HeadingKind = "push" | "token" | "possible" | "recipient" | "secret" | "other" | "unknown";
 
 export function headingKind(heading: string): HeadingKind {
   const key = heading.length > 60 ? "" : headingKey(heading);
   if (PUSH_HEADING.test(key)) return "push";
   if (/^tokens?$/.test(key)) return "token";
-  if (OTHER_TOKEN_HEADING.test(key) || OTHER_HEADING.test(key)) return "other";
+  if (SECRET_HEADING.test(key)) return "secret";
+  if (OTHER_HEADING.test(key)) return "other";
   if (/^(devices?|recipients?|value)$/.test(key)) return "recipient";
   return /tokens?$/.test(key) ? "possible" : "unknown";
 }
@@ -39,7 +39,12 @@ export function looksLikeToken(cell: string | undefined): boolean {
   return /^[\w:-]+$/.test(token) && (token.includes(":APA91b") || token.length >= 120);
 }
 
+/** Whether a token is anywhere in the text, even among other things. */
+export function containsToken(text: string): boolean {
+  return text.includes(":APA91b") || looksLikeToken(text);
+}
+
 /** Whether text reads like a title or heading, not like a token that is damaged or made up. */
 export function looksLikeLabel(cell: string): boolean {
-  return !cell.includes(":APA91b") && (/\s|\P{ASCII}/u.test(cell) || /^[A-Za-z_.:#()]{1,30}$/.test(cell));
+  return !containsToken(cell) && (/\s|\P{ASCII}/u.test(cell) || /^[A-Za-z_.:#()]{1,30}$/.test(cell));
 }

@@ -53,9 +53,13 @@ export class TokenSample {
   /** Whether more rows could not change the layout, so that a slow stream need not be waited for. */
   get isEnough(): boolean {
     const last = this.#rows.at(-1);
-    if (this.#real.length > 0) return true;
+    if (this.#real.length > 0) return this.#real.length === 1 || this.#rows.length > 1;
     if (!last || last === this.#header) return false;
-    if (this.#isList) return !/\s/.test(filledCells(last).join(" "));
+    if (this.#isList) {
+      // A first word may still turn out to be the heading of real tokens.
+      const words = this.#rows.map((row) => filledCells(row).join(" ")).filter((text) => !/\s/.test(text));
+      return words.length > 1 || !words.every(looksLikeLabel);
+    }
     const [named, ...others] = this.#headed("push", "token");
     return named !== undefined && others.length === 0 && tokenIn(last.cells[named]) !== "";
   }
@@ -91,7 +95,7 @@ export class TokenSample {
 
   #findColumn(): number {
     const [push, named] = [this.#headed("push"), this.#headed("push", "token")];
-    const real = this.#real.filter((at) => !OTHER_SECRET.test(this.#header?.cells[at] ?? ""));
+    const real = this.#real.filter((at) => !this.#headed("secret").includes(at));
     if (real.length > 0) {
       const agreed = real.filter((at) => named.includes(at));
       if (this.#isList) return agreed[0] ?? real[0] ?? 0;
@@ -99,7 +103,7 @@ export class TokenSample {
     }
     const byName = [push, named, this.#headed("possible")].find((columns) => columns.length > 0);
     if (byName) return this.#only(byName);
-    if (!this.#isList || this.#headed("other").length > 0) return this.#only([]);
+    if (!this.#isList || this.#headed("secret", "other").length > 0) return this.#only([]);
     return usualCount(this.#rows.map(({ cells }) => cells.findIndex(Boolean)).filter((at) => at >= 0));
   }
 
@@ -156,9 +160,6 @@ export class TokenSample {
     return { column, header: guessed, firstRow, isList, guessedTitles };
   }
 }
-
-/** Long values under such a heading are other secrets, which must not be sent anywhere. */
-const OTHER_SECRET = /remember|api.?(token|key)|access|refresh|secret|password|session/i;
 
 /** The first of the rows with the most cells. */
 function widest(rows: Row[]): Row | undefined {

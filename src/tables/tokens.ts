@@ -3,7 +3,7 @@ import { looksLikeFooter, repeatsHeader } from "./headings.js";
 import { resume } from "./reader.js";
 import { filledCells, quoted, type Row } from "./row.js";
 import { type Batches, openTable, type Table, type TableOptions, type TableSource } from "./table.js";
-import { headingKind, looksLikeToken, tokenIn } from "./tokenClues.js";
+import { containsToken, headingKind, looksLikeToken, tokenIn } from "./tokenClues.js";
 import { type TokenLayout, TokenSample } from "./tokenColumn.js";
 import { emptyTable } from "./wrongFiles.js";
 
@@ -28,7 +28,7 @@ export type TokenTable = Batches<TokenRow>;
 const SAMPLE_ROWS = 5000;
 
 function holdsRows(text: string): boolean {
-  return text.includes(":APA91b") && text.trim().includes("\n");
+  return containsToken(text) && text.trim().includes("\n");
 }
 
 function isFurniture(row: Row, token: string, { header }: TokenLayout): boolean {
@@ -38,21 +38,27 @@ function isFurniture(row: Row, token: string, { header }: TokenLayout): boolean 
 
 /** A token that a missing or extra separator has pushed out of its column must not vanish. */
 function shiftProblem({ cells }: Row, { column, header }: TokenLayout): string | undefined {
-  const found = cells.findIndex(looksLikeToken);
+  const found = cells.findIndex(containsToken);
   const isUnderHeading = header?.cells[found] && /token/i.test(header.cells[found]);
-  if (found < 0 || !header || isUnderHeading || cells.length === header.cells.length) return undefined;
+  if (found < 0 || isUnderHeading || found === column) return undefined;
+  if (cells.length === header?.cells.length && looksLikeToken(cells[found])) return undefined;
   return `its token is in column ${found + 1}, not ${column + 1}. Check the row's separators and quotes`;
 }
 
-/** The entries of a row whose token cell is not simply a real token. */
-function unusualRow(row: Row, token: string, layout: TokenLayout, mayShift: boolean): TokenRow[] {
-  if (isFurniture(row, token, layout) && !row.problem) return [];
+/** The entry of a row whose token cell is not simply a real token. */
+function unusualRow(
+  row: Row,
+  token: string,
+  layout: TokenLayout,
+  isColumnGuessed: boolean,
+): TokenRow | undefined {
+  if (isFurniture(row, token, layout) && !row.problem) return undefined;
   const problem =
     row.problem ??
     (token.includes("\n") ? "its token cell has several lines. Look for a stray quote" : undefined) ??
-    (mayShift ? shiftProblem(row, layout) : undefined);
-  if (problem) return [{ row: row.number, token: "", problem }];
-  return token ? [{ row: row.number, token }] : [];
+    (isColumnGuessed ? shiftProblem(row, layout) : undefined);
+  if (problem) return { row: row.number, token: "", problem };
+  return token ? { row: row.number, token } : undefined;
 }
 
 async function* tokenRows(
@@ -60,7 +66,7 @@ async function* tokenRows(
   batches: AsyncIterable<Row[]>,
   layout: TokenLayout,
   details: [DeviceField, number][],
-  mayShift: boolean,
+  isColumnGuessed: boolean,
 ): AsyncGenerator<TokenRow[]> {
   const describe = (entry: TokenRow, row: Row): TokenRow => {
     for (const [field, column] of details) {
@@ -70,6 +76,15 @@ async function* tokenRows(
       entry[field] = value;
     }
     return entry;
+  };
+  let isWatching = isColumnGuessed;
+  const watchForOtherColumn = (row: Row): void => {
+    const other = row.cells.findIndex(containsToken);
+    if (other < 0) return;
+    isWatching = false;
+    table.warn(
+      `Row ${row.number} of ${table.name} has a token in column ${other + 1}, but only column ${layout.column + 1} is read. Choose with --column.`,
+    );
   };
   for await (const rows of batches) {
     const entries: TokenRow[] = [];
@@ -84,7 +99,9 @@ async function* tokenRows(
       } else if (row.problem && looksLikeToken(token) && details.length === 0) {
         entries.push({ row: row.number, token });
       } else {
-        entries.push(...unusualRow(row, token, layout, mayShift).map((entry) => describe(entry, row)));
+        const entry = unusualRow(row, token, layout, isColumnGuessed);
+        if (entry) entries.push(describe(entry, row));
+        else if (isWatching) watchForOtherColumn(row);
       }
     }
     yield entries;

@@ -26,7 +26,7 @@ const TEXTS: Kind[] = [
   [/^(-- .*\bdump\b|--\r?\n-- .*\bdump\b|INSERT INTO |CREATE TABLE )/, "an SQL dump", EXPORT],
   [/^BEGIN:VCARD/i, "a vCard file", EXPORT],
   [/^-----BEGIN /, "a key or certificate", "Check the path."],
-  [/^[^\0]{0,1000}\0/, "a binary file", EXPORT],
+  [/^([\P{Cc}\t\r\n]{0,100}[^\P{Cc}\t\r\n]){8}/u, "a binary file", EXPORT],
 ];
 
 /** Matched against the names in a zip archive, one a line. */

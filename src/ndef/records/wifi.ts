@@ -114,7 +114,9 @@ export function decodeWifi(payload: Uint8Array): WifiRecord | undefined {
 
   const record: WifiRecord = { type: "wifi", ssid, password, security };
   const usual = credentialOf(record);
-  const extra = credential.filter(({ id, hex }) => id !== Id.key && hexOf(usual, id) !== hex);
+  const extra = credential
+    .filter(({ id, hex }) => id !== Id.key && hexOf(usual, id) !== hex)
+    .sort((a, b) => a.id.localeCompare(b.id));
   const outerExtra = outer.filter((attribute) => attribute !== first);
   return { ...record, ...(extra.length > 0 && { extra }), ...(outerExtra.length > 0 && { outerExtra }) };
 }

@@ -15,7 +15,8 @@ const MAX_LINE_BYTES = 75;
 export function parseProperty(line: string): Property | undefined {
   const start = /^([\w-]+\.)?([\w-]+)(?=[;:])/.exec(line);
   if (!start) return undefined;
-  const [, group = "", name = ""] = start;
+  const [, group = "", spelled = ""] = start;
+  const name = /^X-/i.test(spelled) ? spelled : spelled.toUpperCase();
   const parameters: string[] = [];
   const parameter = /;([^";:]*(?:"[^"]*"[^";:]*){0,20})/y;
   let end = start[0].length;
@@ -24,9 +25,7 @@ export function parseProperty(line: string): Property | undefined {
     if (found[1]) parameters.push(found[1]);
     end = parameter.lastIndex;
   }
-  return line[end] === ":"
-    ? { group, name: name.toUpperCase(), parameters, value: line.slice(end + 1) }
-    : undefined;
+  return line[end] === ":" ? { group, name, parameters, value: line.slice(end + 1) } : undefined;
 }
 
 export function formatProperty({ group, name, parameters, value }: Property): string {

@@ -21,6 +21,7 @@ const MARKS: [hex: string, encoding: string][] = [
   ["feff", "utf-16be"],
 ];
 const WESTERN = "windows-1252";
+const HIGH_RUN = /[\x80-\xff]+/g;
 const MAX_HELD_BYTES = 1024 * 1024;
 
 /** UTF-16 or UTF-32, by its mark or by the zero bytes that separators and ASCII leave in it. */
@@ -34,14 +35,16 @@ function wideEncoding(head: Buffer): string | undefined {
   const zeros = (parity: number): number =>
     sample.filter((byte, index) => byte === 0 && index % 2 === parity).length;
   const [even, odd] = [zeros(0), zeros(1)];
-  if (Math.max(even, odd) < sample.length / 20) return undefined;
+  if (Math.max(even, odd) < Math.max(2, sample.length / 20)) return undefined;
   if (odd > even * 4) return "utf-16le";
   return even > odd * 4 ? "utf-16be" : undefined;
 }
 
 /** Latin scripts have single accents among ASCII letters, too few for statistics; other scripts have runs. */
 function guessCodePage(bytes: Buffer): string {
-  const text = bytes.toString("latin1");
+  const text = bytes
+    .toString("latin1")
+    .replace(HIGH_RUN, (run) => (isUtf8(Buffer.from(run, "latin1")) ? "" : run));
   const inRuns = (text.match(/(?:[\x80-\xff][@-~]?){4,}/g) ?? []).join(" ");
   const high = (part: string): number => part.replace(/[^\x80-\xff]/g, "").length;
   if (high(inRuns) * 2 <= high(text)) return WESTERN;
@@ -49,7 +52,7 @@ function guessCodePage(bytes: Buffer): string {
   return guess && !/^(UTF|ISO-8859-1$)/.test(guess) && iconv().encodingExists(guess) ? guess : WESTERN;
 }
 
-/** Reads UTF-8, and each line that is not UTF-8 in a guessed code page. Such a line may come at any point. */
+/** Reads UTF-8, and what is not UTF-8 in a guessed code page. Such text may come at any point. */
 class Utf8OrLegacy implements Decoder {
   guess: string | undefined;
   #held: Buffer = Buffer.alloc(0);
@@ -70,9 +73,10 @@ class Utf8OrLegacy implements Decoder {
     if (isUtf8(bytes)) return bytes.toString();
     this.guess ??= guessCodePage(bytes);
     const { guess } = this;
-    return bytes.toString("latin1").replace(/[^\r\n]+/g, (text) => {
-      const line = Buffer.from(text, "latin1");
-      return isUtf8(line) ? line.toString() : iconv().decode(line, guess);
+    // Western text may be UTF-8 with one stray byte. Other code pages use ASCII bytes inside characters.
+    return bytes.toString("latin1").replace(guess === WESTERN ? HIGH_RUN : /[^\r\n]+/g, (text) => {
+      const part = Buffer.from(text, "latin1");
+      return isUtf8(part) ? part.toString() : iconv().decode(part, guess);
     });
   }
 }

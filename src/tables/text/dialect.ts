@@ -22,9 +22,15 @@ export function isRule(line: string): boolean {
   return /^[\s+|:=\u2500-\u257f-]+$/.test(line) && /[-=─═]{3}/.test(line);
 }
 
-/** A line without what may hide or mimic a separator: quoted text, and tabs as padding. */
-function skeleton(line: string): string {
-  return line.replace(/"[^"]*"/g, "x").replace(/\t?([,;|])\t?/g, "$1");
+const QUOTED_CELL = /(?<=(?:^|[,;|\t])[ =]{0,3})"[^"]*(?:""[^"]*){0,1000}"(?= *(?:$|[,;|\t]))/gm;
+
+/** The rows without what may mimic a separator: quoted text, which can span lines, and tabs as padding. */
+function skeletonsOf(lines: string[]): string[] {
+  return lines
+    .join("\n")
+    .replace(QUOTED_CELL, "x")
+    .replace(/\t?([,;|])\t?/g, "$1")
+    .split("\n");
 }
 
 /** A true separator is in most lines, and equally often in each. */
@@ -37,10 +43,10 @@ function rate(separator: string, lines: string[]): { separator: string; width: n
 export function detectDialect(sample: string[]): Dialect {
   const lines = sample.map((line) => trimCell(line.slice(0, 10_000))).filter(Boolean);
   const declared = declaredSeparator(sample[0] ?? "");
-  const skeletons = lines.filter((line) => !isRule(line)).map(skeleton);
+  const skeletons = skeletonsOf(lines.filter((line) => !isRule(line)));
   if (declared) return { separator: declared, width: rate(declared, skeletons).width, isDrawn: false };
 
-  const hasRule = lines.slice(0, 10).some(isRule);
+  const hasRule = skeletonsOf(lines).slice(0, 10).some(isRule);
   const ratings = SEPARATORS.map((separator) => rate(separator, skeletons)).filter(({ score }) => score > 0);
   const [best] = ratings.sort((a, b) => b.score - a.score || b.width - a.width);
   if (!best) return { width: 1, isDrawn: hasRule && !lines.some((line) => line.startsWith('"')) };

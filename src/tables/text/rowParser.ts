@@ -5,6 +5,8 @@ import { type Dialect, declaredSeparator, detectDialect, isRule } from "./dialec
 import { MAX_LINE_LENGTH } from "./lines.js";
 
 const SAMPLE_LINES = 200;
+/** What surrounds a table that was copied from a chat or a ticket. */
+const CODE_FENCE = /^```\w*\s*$/;
 const STRAY_QUOTE = 'a quote (") is opened and not closed. Remove it or close it';
 const TOO_LONG = "the line has over a million characters. Put each row on a line of its own";
 
@@ -52,14 +54,16 @@ export class RowParser {
   /** A slow stream may start with a title alone, so the dialect is open until the sample is full. */
   #learnDialect(lines: string[]): void {
     const room = SAMPLE_LINES - this.#sample.length;
-    if (room === 0) return;
+    if (room === 0 || lines.length === 0) return;
     this.#sample.push(...lines.filter(Boolean).slice(0, room));
     this.dialect = detectDialect(this.#sample);
   }
 
   #isDecoration(line: string): boolean {
     return (
-      (this.#number === 0 && declaredSeparator(line) !== undefined) || (this.dialect.isDrawn && isRule(line))
+      CODE_FENCE.test(line) ||
+      (this.#number === 0 && declaredSeparator(line) !== undefined) ||
+      (this.dialect.isDrawn && isRule(line))
     );
   }
 
@@ -75,8 +79,9 @@ export class RowParser {
   #swallowsRows(row: SplitRow, lines: string[]): boolean {
     if (row.cells.some((cell) => cell.includes("\n") && this.#expected.holdsRows?.(cell))) return true;
     const { width } = this.dialect;
-    const filled = lines.filter(Boolean);
-    if (width === 1 || filled.some((line) => splitPlain(line, this.dialect).length !== width)) return false;
-    return row.cells.length !== width || (width > 2 && filled.length > 2);
+    const widths = lines.filter(Boolean).map((line) => splitPlain(line, this.dialect).length);
+    if (width === 1 || widths.some((other) => other < width)) return false;
+    if (row.cells.slice(width).some(Boolean)) return true;
+    return width > 2 && widths.length > 2 && widths.every((other) => other === width);
   }
 }

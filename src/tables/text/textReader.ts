@@ -19,13 +19,12 @@ export function readText(
   const lines = new LineSplitter();
   const parser = new RowParser(expected);
   async function* batches(): AsyncGenerator<Row[]> {
-    let isStart = true;
-    for await (const chunk of source.chunks) {
-      const text = decoder.write(chunk);
-      yield parser.parse(lines.write(isStart ? text.replace(/^\ufeff/, "") : text), false);
-      isStart &&= text === "";
+    // A short file makes one batch, so that those who judge it by its first batch see its last line too.
+    if (!source.isWhole) {
+      for await (const chunk of source.chunks) yield parser.parse(lines.write(decoder.write(chunk)), false);
     }
-    yield parser.parse([...lines.write(decoder.end() ?? ""), ...lines.end()], true);
+    const rest = (source.isWhole ? decoder.write(source.head) : "") + (decoder.end() ?? "");
+    yield parser.parse([...lines.write(rest), ...lines.end()], true);
   }
   return {
     batches: batches(),
