@@ -63,7 +63,7 @@ function dataBytes(data: StringMap | undefined): number {
 }
 
 /** Google publishes the limits and no formula: count data keys, data values and text for each platform. */
-function checkSize({ data, notification, android, apns, topic, condition }: Message): void {
+function checkSize({ data, notification, android, apns, webpush, topic, condition }: Message): void {
   const shared = dataBytes(data);
   const onAndroid =
     (android?.data ? dataBytes(android.data) : shared) +
@@ -71,8 +71,9 @@ function checkSize({ data, notification, android, apns, topic, condition }: Mess
   const aps = apns?.payload?.aps;
   const hasOwnAlert = isJsonObject(aps) && aps.alert !== undefined;
   const onIos = shared + textBytes(apns?.payload) + (hasOwnAlert ? 0 : textBytes(notification));
+  const onWeb = dataBytes(webpush?.data) + textBytes(webpush?.notification);
   const limit = topic || condition ? 2048 : 4096;
-  if (Math.max(onAndroid, onIos) > limit) {
+  if (Math.max(onAndroid, onIos, onWeb) > limit) {
     throw brokenRule(undefined, `Message is too large. The maximum is ${limit / 1024}K (${limit} bytes).`);
   }
 }

@@ -1,0 +1,165 @@
+import { once } from "node:events";
+import { createServer } from "node:http";
+import { expect, onTestFinished, test } from "vitest";
+import { Subscriptions } from "../../harness/sim/fcm/subscriptions.js";
+import { PushtapError } from "../../src/errors.js";
+import { changeSubscription } from "../../src/fcm/topics.js";
+import { accessToken, emulatorWithClient, PROJECT, tokens } from "./client.js";
+
+function accessTo({ url }, account) {
+  return {
+    account: {
+      projectId: account.project_id,
+      clientEmail: account.client_email,
+      privateKey: account.private_key,
+    },
+    accessToken: () => accessToken(account),
+    endpoint: url,
+  };
+}
+
+async function withTopics(options) {
+  const emulator = await emulatorWithClient(options);
+  const access = accessTo(emulator, emulator.serviceAccount);
+  const reached = async (target) => {
+    const after = emulator.inbox.lastId;
+    expect((await emulator.send(target)).status).toBe(200);
+    return emulator.inbox.list({ after }).flatMap(({ recipient }) => recipient.token ?? []);
+  };
+  return { ...emulator, access, reached, change: (...rest) => changeSubscription(access, ...rest) };
+}
+
+test("a topic send reaches its subscribers until they leave, and stays visible itself", async () => {
+  const { change, reached, inbox } = await withTopics();
+  await change("subscribe", "/topics/news", ["a", "b"]);
+  expect(await reached({ topic: "news" })).toEqual(["a", "b"]);
+  const [send, copy] = inbox.list({ topic: "news" });
+  expect(send.recipient).toEqual({ topic: "news" });
+  expect(copy).toMatchObject({
+    recipient: { token: "a" },
+    via: { topic: "news" },
+    messageId: send.messageId,
+  });
+
+  expect(await change("unsubscribe", "news", ["a"])).toEqual([{ token: "a", outcome: "accepted" }]);
+  expect(await reached({ topic: "news" })).toEqual(["b"]);
+});
+
+test("a condition reaches each matching device once, and no dead one", async () => {
+  const { change, reached, faults } = await withTopics();
+  await change("subscribe", "news", ["a", "both", "gone"]);
+  await change("subscribe", "sport", ["b", "both"]);
+  faults.add({ kind: "dead-token", token: "gone" });
+  expect(await reached({ condition: "'news' in topics || 'sport' in topics" })).toEqual(["a", "both", "b"]);
+  expect(await reached({ condition: "'news' in topics && 'sport' in topics" })).toEqual(["both"]);
+  expect(await reached({ condition: "!('news' in topics)" })).toEqual(["b"]);
+});
+
+test("projects keep their topics apart", async () => {
+  const emulator = await withTopics({ projects: [PROJECT, "other"] });
+  await changeSubscription(accessTo(emulator, emulator.serviceAccounts[1]), "subscribe", "news", ["a"]);
+  expect(emulator.subscriptions.list()).toEqual([{ project: "other", topic: "news", tokens: ["a"] }]);
+  expect(await emulator.reached({ topic: "news" })).toEqual([]);
+});
+
+test("each token gets its own result, in order", async () => {
+  const { change, faults } = await withTopics();
+  faults.add({ kind: "dead-token", token: "gone" });
+  faults.add({ kind: "sender-mismatch", token: "foreign" });
+  const results = await change("subscribe", "news", ["", "gone", "a", "a+b", "foreign", "f".repeat(64), "a"]);
+  expect(results.map(({ outcome, code }) => [outcome, code])).toEqual([
+    ["failed", "INVALID_TOKEN"],
+    ["dead", "UNREGISTERED"],
+    ["accepted", undefined],
+    ["dead", "INVALID_ARGUMENT"],
+    ["failed", "SENDER_ID_MISMATCH"],
+    ["failed", "APNS_TOKEN"],
+    ["accepted", undefined],
+  ]);
+});
+
+test("2,500 tokens go in three batches, and a failed batch spoils no other", async () => {
+  const { change, faults, counters, subscriptions } = await withTopics();
+  faults.add({ kind: "quota", on: "subscription", after: 1, times: 1 });
+  const all = tokens(2500);
+  const results = await change("subscribe", "news", all);
+  expect(counters.requests).toBe(3);
+  expect(results.filter(({ code }) => code === "QUOTA_EXCEEDED").map(({ token }) => token)).toEqual(
+    all.slice(1000, 2000),
+  );
+  expect(subscriptions.list()[0].tokens).toEqual([...all.slice(0, 1000), ...all.slice(2000)]);
+});
+
+test("a failure of the credentials blames no token", async () => {
+  const { access } = await withTopics();
+  const subscribe = (accessToken) =>
+    changeSubscription({ ...access, accessToken }, "subscribe", "news", ["a"]);
+  expect(await subscribe(async () => "stale")).toMatchObject([
+    { outcome: "failed", code: "UNAUTHENTICATED" },
+  ]);
+  const skewed = new PushtapError("INVALID_GRANT", "Set the clock.");
+  expect(await subscribe(() => Promise.reject(skewed))).toEqual([
+    { token: "a", outcome: "failed", code: "INVALID_GRANT", message: "Set the clock." },
+  ]);
+});
+
+test("a bad topic is refused before any request", async () => {
+  const { change, counters } = await withTopics();
+  await expect(change("subscribe", "two words", ["a"])).rejects.toMatchObject({ code: "INVALID_TOPIC" });
+  expect(counters.requests).toBe(0);
+});
+
+test("an endpoint's host and path are kept, and an answer without results is no success", async () => {
+  const seen = [];
+  const proxy = createServer((request, response) => {
+    seen.push([request.headers.host, request.url]);
+    response.setHeader("content-type", "application/json").end("{}");
+  });
+  await once(proxy.listen(0, "127.0.0.1"), "listening");
+  onTestFinished(() => proxy.close());
+  const host = `127.0.0.1:${proxy.address().port}`;
+  const access = {
+    account: { projectId: "p" },
+    accessToken: async () => "t",
+    endpoint: `http://${host}/fcm/`,
+  };
+  expect(await changeSubscription(access, "subscribe", "news", ["a"])).toMatchObject([
+    { code: "UNEXPECTED_RESPONSE" },
+  ]);
+  expect(seen).toEqual([[host, "/fcm/iid/v1:batchAdd"]]);
+});
+
+test("the current routes subscribe and unsubscribe one token", async () => {
+  const { call, reached, faults } = await withTopics();
+  const path = (token) =>
+    `/v1/projects/${PROJECT}/registrations/${encodeURIComponent(token)}/topicSubscriptions`;
+  const status = async (...request) => (await call(...request)).status;
+  faults.add({ kind: "dead-token", token: "gone" });
+  expect(await status("POST", `${path("x:APA91b")}?topic_name=news`, {})).toBe(200);
+  expect(await status("POST", `${path("x:APA91b")}?topic_name=news`, {})).toBe(409);
+  expect(await status("POST", `${path("gone")}?topic_name=news`, {})).toBe(404);
+  expect(await status("POST", path("a"), {})).toBe(400);
+  expect(await reached({ topic: "news" })).toEqual(["x:APA91b"]);
+  expect(await status("DELETE", `${path("x:APA91b")}/news`)).toBe(200);
+  expect(await status("DELETE", `${path("x:APA91b")}/news`)).toBe(404);
+  expect(await status("DELETE", `${path("x:APA91b")}/news?allow_missing=true`)).toBe(200);
+  expect(await reached({ topic: "news" })).toEqual([]);
+});
+
+test("the batch route wants its header, a /topics/ name and at most 1,000 tokens", async () => {
+  const { call } = await withTopics();
+  const status = async (to, count, headers = { access_token_auth: "true" }) =>
+    (await call("POST", "/iid/v1:batchAdd", { to, registration_tokens: tokens(count) }, headers)).status;
+  expect(await status("/topics/news", 1000)).toBe(200);
+  expect(await status("/topics/news", 1001)).toBe(400);
+  expect(await status("news", 1)).toBe(400);
+  expect(await status("/topics/news", 1, {})).toBe(401);
+});
+
+test("a device has room for 2,000 topics", () => {
+  const subscriptions = new Subscriptions();
+  for (const topic of tokens(2000)) expect(subscriptions.add("p", topic, "a")).toBe("added");
+  expect(subscriptions.add("p", "more", "a")).toBe("too-many-topics");
+  subscriptions.remove("p", "device-token-0", "a");
+  expect(subscriptions.add("p", "more", "a")).toBe("added");
+});
