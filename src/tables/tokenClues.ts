@@ -25,10 +25,18 @@ export function headingKind(heading: string): HeadingKind {
   return /tokens?$/.test(key) ? "possible" : "unknown";
 }
 
+/** Real tokens are longer than this, and a Laravel app's other secrets are shorter. */
+export const TOKEN_LENGTH = 120;
+
+/** How database exports spell an empty value. */
+export function isNull(cell: string): boolean {
+  return /^(null|\\N)$/i.test(cell);
+}
+
 /** The token in a cell, without the quotes and commas of a list that was copied from code. */
 export function tokenIn(cell = ""): string {
   if (cell.length > 4 && !/[^\w:-]/.test(cell)) return cell;
-  if (/^(null|\\N)$/i.test(cell)) return "";
+  if (isNull(cell)) return "";
   const visible = cell.replace(/[\u00ad\u200b-\u200f\u2060\ufeff]/g, "");
   return trimCell(/^['‘“]?([\w:-]*)['’”]?[,;]?$/.exec(visible)?.[1] ?? visible);
 }
@@ -36,7 +44,7 @@ export function tokenIn(cell = ""): string {
 /** FCM does not promise a format, so this only finds the column. It never judges a token. */
 export function looksLikeToken(cell: string | undefined): boolean {
   const token = tokenIn(cell);
-  return /^[\w:-]+$/.test(token) && (token.includes(":APA91b") || token.length >= 120);
+  return /^[\w:-]+$/.test(token) && (token.includes(":APA91b") || token.length >= TOKEN_LENGTH);
 }
 
 /** Whether a token is anywhere in the text, even among other things. */

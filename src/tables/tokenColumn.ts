@@ -2,7 +2,14 @@ import { InputError } from "../errors.js";
 import { nearest } from "../nearest.js";
 import { columnsNamed, describeColumns, looksLikeFooter } from "./headings.js";
 import { filledCells, type Row, usualCount } from "./row.js";
-import { type HeadingKind, headingKind, looksLikeLabel, looksLikeToken, tokenIn } from "./tokenClues.js";
+import {
+  containsToken,
+  type HeadingKind,
+  headingKind,
+  looksLikeLabel,
+  looksLikeToken,
+  tokenIn,
+} from "./tokenClues.js";
 
 export interface TokenLayout {
   column: number;
@@ -103,8 +110,18 @@ export class TokenSample {
     }
     const byName = [push, named, this.#headed("possible")].find((columns) => columns.length > 0);
     if (byName) return this.#only(byName);
+    this.#refuseJoinedCells();
     if (!this.#isList || this.#headed("secret", "other").length > 0) return this.#only([]);
     return usualCount(this.#rows.map(({ cells }) => cells.findIndex(Boolean)).filter((at) => at >= 0));
+  }
+
+  #refuseJoinedCells(): void {
+    const joined = this.#rows.filter(({ cells }) => cells.some(containsToken));
+    if (!joined[0] || this.#real.length > 0 || joined.length * 2 < this.#rows.length) return;
+    throw new InputError(
+      "COLUMN_NOT_FOUND",
+      `The tokens of ${this.#file} share a cell with other text, as in row ${joined[0].number}. Put a comma or tab between the columns, and no quotes around whole rows.`,
+    );
   }
 
   #only(candidates: number[], header: Row | undefined = this.#shownRow()): number {
@@ -145,7 +162,12 @@ export class TokenSample {
   }
 
   #layoutAt(column: number, header: Row | undefined, isList: boolean): TokenLayout {
-    if (header) return { column, header, firstRow: header.number + 1, isList, guessedTitles: [] };
+    if (header) {
+      const words = this.#top.filter(
+        (row) => row.number < header.number && !/\s/.test(filledCells(row).join(" ")),
+      );
+      return { column, header, firstRow: header.number + 1, isList, guessedTitles: isList ? words : [] };
+    }
     // Among made-up tokens a single word is one more of them; above real tokens it is a heading.
     const isTitle = (cell: string): boolean =>
       this.#real.length > 0 ? looksLikeLabel(cell) : /\s/.test(cell);

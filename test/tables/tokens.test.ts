@@ -74,6 +74,21 @@ test("tells of tokens in a column that is not read", async () => {
   expect(warnings).toEqual([expect.stringMatching(/Row 3 .* column 2.*--column/)]);
 });
 
+test("a list's bad line is passed on whole, and a word above its header is told of", async () => {
+  const warnings = [];
+  const options = { onWarning: (text) => warnings.push(text) };
+  expect(await tokensOf(`first\ntoken\n${A}\nfoo,bar\n${B}`, options)).toEqual([A, "foo,bar", B]);
+  expect(warnings).toEqual([expect.stringMatching(/Row 1 .*"first"/)]);
+});
+
+test("a token behind the last column is reported", async () => {
+  expect(await read(`id,token\n1,${A}\n2,${B},3,${C}`)).toMatchObject([
+    { token: A },
+    { token: B },
+    { row: 3, problem: expect.stringContaining("second token") },
+  ]);
+});
+
 test("a header alone gives no tokens", async () => {
   expect(await read("id,token\n")).toEqual([]);
 });
@@ -82,6 +97,7 @@ test.each([
   [`ios_token,android_token\n${A},${B}`, undefined, /1 "ios_token", 2 "android_token".*--column/],
   [`fcm_token,old_token\n,${B}`, undefined, /1 "fcm_token", 2 "old_token".*--column/],
   ["id,remember_token,api_token\n1,x,y", undefined, /No token column.*2 "remember_token".*--column/],
+  [`id token\n1 ${A}`, undefined, /share a cell .* row 2/],
   ["email\nsam@example.com", undefined, /No token column/],
   ["id,token\n1,x", "tokn", /Did you mean --column "token"/],
   ["id,token\n1,x", 3, /No column "3"/],
@@ -130,8 +146,8 @@ test("whatever the other cells hold, no row with a token vanishes", async () => 
   const junk = fc.string({ unit: fc.constantFrom("a", " ", '"', ",", ";", "\\"), maxLength: 4 });
   const check = async (rows) => {
     const lines = rows.map(([before, after], n) => `${before},${token(n)},${after}`);
-    const found = await read(["name,token,note", `x,${A},y`, ...lines].join("\n"));
-    expect(found.map(({ row }) => row)).toEqual([2, ...rows.map((_, n) => n + 3)]);
+    const found = await read(["name,token,note", ...Array(20).fill(`x,${A},y`), ...lines].join("\n"));
+    expect(found.slice(20).map(({ row }) => row)).toEqual(rows.map((_, n) => n + 22));
   };
   await fc.assert(fc.asyncProperty(fc.array(fc.tuple(junk, junk)), check), {
     seed: 5,

@@ -1,0 +1,109 @@
+import type { DeviceField } from "./deviceColumns.js";
+import { looksLikeFooter, repeatsHeader } from "./headings.js";
+import { filledCells, type Row } from "./row.js";
+import type { Table } from "./table.js";
+import { containsToken, headingKind, isNull, looksLikeToken, TOKEN_LENGTH, tokenIn } from "./tokenClues.js";
+import type { TokenLayout } from "./tokenColumn.js";
+
+export interface TokenRow extends Partial<Record<DeviceField, string>> {
+  row: number;
+  /** As the file has it: it may be malformed or a repeat. Empty only beside a `problem`. */
+  token: string;
+  /** Why the row could not be read. */
+  problem?: string;
+}
+
+const SEVERAL_LINES = "its token cell has several lines. Look for a stray quote";
+const RUN_TOGETHER = "a second token follows its last column. Look for a stray quote or a missing line break";
+
+function unreadable(row: Row, problem: string): TokenRow {
+  return { row: row.number, token: "", problem };
+}
+
+/** Takes the tokens out of rows whose layout is known. No token is left behind without a word. */
+export class TokenPicker {
+  readonly #table: Table;
+  readonly #layout: TokenLayout;
+  readonly #details: [DeviceField, number][];
+  /** A user who chose the column knows of the tokens in others. */
+  readonly #isColumnGuessed: boolean;
+  #hasWarned = false;
+
+  constructor(table: Table, layout: TokenLayout, details: [DeviceField, number][], isColumnGuessed: boolean) {
+    this.#table = table;
+    this.#layout = layout;
+    this.#details = details;
+    this.#isColumnGuessed = isColumnGuessed;
+  }
+
+  async *pickFrom(batches: AsyncIterable<Row[]>): AsyncGenerator<TokenRow[]> {
+    for await (const rows of batches) {
+      const entries: TokenRow[] = [];
+      for (const row of rows) {
+        if (row.number >= this.#layout.firstRow)
+          for (const entry of this.#entriesOf(row)) entries.push(entry);
+      }
+      yield entries;
+    }
+  }
+
+  #entriesOf(row: Row): TokenRow[] {
+    const { isList, column, header } = this.#layout;
+    const { cells } = row;
+    if (isList && cells.length > 1) {
+      const tokens = cells.filter(looksLikeToken).map((cell) => this.#entry(row, tokenIn(cell)));
+      const whole = filledCells(row).join(this.#table.separator ?? ",");
+      return tokens.length > 0 ? tokens : this.#unusual(row, tokenIn(whole));
+    }
+    const token = tokenIn(cells[column]);
+    if (token.length < TOKEN_LENGTH || row.problem || token.includes("\n")) return this.#unusual(row, token);
+    const hasSpare = header && cells.slice(Math.max(header.cells.length, column + 1)).some(containsToken);
+    return hasSpare ? [this.#entry(row, token), unreadable(row, RUN_TOGETHER)] : [this.#entry(row, token)];
+  }
+
+  #unusual(row: Row, token: string): TokenRow[] {
+    if (row.problem) {
+      // A whole token can be trusted whatever is wrong with the row; the details beside it cannot.
+      const isUsable = looksLikeToken(token) && this.#details.length === 0;
+      return [isUsable ? this.#entry(row, token) : unreadable(row, row.problem)];
+    }
+    if (this.#isFurniture(row, token)) return [];
+    const problem = token.includes("\n") ? SEVERAL_LINES : this.#shiftProblem(row, token);
+    if (problem) return [unreadable(row, problem)];
+    return token ? [this.#entry(row, token)] : [];
+  }
+
+  #isFurniture(row: Row, token: string): boolean {
+    const { header } = this.#layout;
+    if (token.startsWith("#") && !/^#(N\/A|[A-Z/0]+[!?])$/.test(token)) return true;
+    return looksLikeFooter(row) || (header ? repeatsHeader(row, header) : headingKind(token) === "token");
+  }
+
+  /** A token elsewhere in the row was pushed there by a separator, or is in a second token column. */
+  #shiftProblem({ cells, number }: Row, token: string): string | undefined {
+    const { column, header } = this.#layout;
+    const found = cells.findIndex(containsToken);
+    if (!this.#isColumnGuessed || found < 0 || found === column || containsToken(token)) return undefined;
+    const isWhole = cells.length === header?.cells.length && looksLikeToken(cells[found]);
+    if (!isWhole && !/token/i.test(header?.cells[found] ?? "")) {
+      return `its token is in column ${found + 1}, not ${column + 1}. Check the row's separators and quotes`;
+    }
+    if (!this.#hasWarned) {
+      const place = `Row ${number} of ${this.#table.name} has a token in column ${found + 1}`;
+      this.#table.warn(`${place}, but only column ${column + 1} is read. Choose with --column.`);
+    }
+    this.#hasWarned = true;
+    return undefined;
+  }
+
+  #entry(row: Row, token: string): TokenRow {
+    const entry: TokenRow = { row: row.number, token };
+    for (const [field, column] of this.#details) {
+      const value = row.cells[column];
+      if (!value || isNull(value)) continue;
+      this.#table.checkEncoding(row, value);
+      entry[field] = value;
+    }
+    return entry;
+  }
+}
