@@ -74,7 +74,7 @@ export class Type2Chip implements Chip {
     const { configPage, tripleDes, pages } = this.#design;
     const at = (page: number, byte = 0): number => this.memory.readUInt8(page * 4 + byte);
     if (configPage) return { from: at(configPage, 3), coversReads: at(configPage + 1) >= 0x80 };
-    if (tripleDes) return { from: at(42), coversReads: (at(43) & 1) === 0 };
+    if (tripleDes && at(42) >= 3) return { from: at(42), coversReads: (at(43) & 1) === 0 };
     return { from: pages, coversReads: false };
   }
 

@@ -92,11 +92,12 @@ export class TlvStore implements NdefStore {
     const { memory, findLock } = this.#area;
     const [typeAddress, lengthAddress] = this.#layout.slot;
     if (typeAddress === undefined || lengthAddress === undefined) throw readOnlyError("other data fills it");
+    // Reading the message first often fetches the lock bytes behind it in the same command.
+    const wanted = await this.#overlay(tlv);
     const lock = await findLock(this.#blocksOf(this.#layout.slot.slice(0, tlv.length)));
     if (lock) throw readOnlyError(lock);
 
     const gate = memory.blockOf(lengthAddress);
-    const wanted = await this.#overlay(tlv);
     const emptyGate = (await this.#overlay(EMPTY_TLV)).get(gate) as Buffer;
     const finalGate = wanted.get(gate) as Buffer;
     const body: [number, Buffer][] = [];

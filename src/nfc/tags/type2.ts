@@ -36,7 +36,8 @@ async function findLock(
 async function firstProtectedPage(memory: BlockMemory, chip: Type2Chip | undefined): Promise<number> {
   if (!chip?.auth0) return ADDRESSABLE_PAGES;
   const config = await memory.tryBlock(memory.blockOf(chip.auth0));
-  if (config) return config.readUInt8(chip.auth0 % 4);
+  const auth0 = config?.readUInt8(chip.auth0 % 4);
+  if (auth0 !== undefined) return auth0 < (chip.lowestAuth0 ?? 0) ? ADDRESSABLE_PAGES : auth0;
   // The password covers reading too, so the protected pages are those that cannot be read.
   let page = FIRST_DATA_PAGE;
   while (page < chip.pages && (await memory.tryBlock(page))) page++;

@@ -16,6 +16,8 @@ export interface Type2Chip {
   lockBit?: (page: number) => number;
   /** The address of AUTH0, the number of the first page that a password protects. */
   auth0?: number;
+  /** A lower AUTH0 is outside the chip's range and protects nothing. */
+  lowestAuth0?: number;
 }
 
 const every = (pages: number) => (page: number) => Math.floor((page - 16) / pages);
@@ -44,6 +46,7 @@ export const TYPE2_CHIPS: readonly Type2Chip[] = [
     dataSize: 144,
     lockBit: inFours,
     auth0: 42 * 4,
+    lowestAuth0: 3,
     lockControl: "0103a01044",
   },
   { ...modern("NTAG213", [4, 0x0f], 45, 144), lockControl: "0103a00c34" },
@@ -68,5 +71,6 @@ export function chipByVersion([, vendor, type, subtype, , , size]: Buffer): Type
 /** Without GET_VERSION, chips of one size cannot be told apart. Their layout is the same. */
 export function chipBySize(pages: number): Type2Chip | undefined {
   const twins = TYPE2_CHIPS.filter((chip) => chip.pages === pages);
-  return twins[0] && { ...twins[0], name: twins.map(({ name }) => name).join(" or ") };
+  const last = twins.at(-1);
+  return last && { ...last, name: twins.map(({ name }) => name).join(" or ") };
 }

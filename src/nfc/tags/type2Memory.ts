@@ -6,6 +6,9 @@ const GET_VERSION = 0x60;
 const FAST_READ = 0x3a;
 /** 240 bytes: with its wrapping, the answer stays within one PN532 frame and one short APDU. */
 const FAST_READ_PAGES = 60;
+/** The size of an Ultralight C on a reader that answers for its four key pages too. */
+const WITH_KEY_PAGES = 48;
+const SIZES = [...new Set(TYPE2_CHIPS.map(({ pages }) => pages)), WITH_KEY_PAGES].sort((a, b) => a - b);
 
 /** The pages of a Type 2 tag, read with FAST_READ up to page `fastPages` and with READ otherwise. */
 function pagesOf(link: TagLink, fastPages: number): BlockMemory {
@@ -48,9 +51,11 @@ async function measure(link: TagLink, memory: BlockMemory): Promise<Type2Chip | 
     const lastPages = await link.readBinary(pages - 1, 16);
     if (lastPages?.subarray(4, 8).equals(firstPage)) return chipBySize(pages);
   }
-  for (const pages of new Set(TYPE2_CHIPS.map((chip) => chip.pages))) {
+  for (const pages of SIZES) {
     if (await memory.tryBlock(pages)) continue;
-    return (await memory.tryBlock(pages - 1)) && chipBySize(pages);
+    // A larger chip whose password hides all from page 16 on looks like the smallest.
+    if (pages === 16 && stated > 48) return undefined;
+    return (await memory.tryBlock(pages - 1)) && chipBySize(pages === WITH_KEY_PAGES ? 44 : pages);
   }
   return undefined;
 }
