@@ -1,0 +1,51 @@
+import { z } from "zod";
+import { type DeviceStatus, listDevices, releaseFromQuarantine } from "../../harness/devices.js";
+import { describeHolder } from "../../harness/host/leases.js";
+import { type CommandModule, collect, parseFlags } from "../command.js";
+import { interruption } from "../interruption.js";
+import { columns } from "../output.js";
+import { chooseLab, declareLabChoice, labChoice } from "./chooseLab.js";
+
+const flagsSchema = z.object({ ...labChoice, health: z.boolean(), release: z.array(z.string()).default([]) });
+
+function describe(devices: readonly DeviceStatus[]): string {
+  const rows = devices.map(({ name, platform, health, lease, quarantine, strikes, simulated }) => [
+    name,
+    simulated ? `${platform} (simulated)` : platform,
+    health,
+    lease ? describeHolder(lease) : "free",
+    quarantine
+      ? `since ${quarantine.quarantinedAt}`
+      : `no${strikes ? ` (bad runs in a row: ${strikes})` : ""}`,
+  ]);
+  const notes = devices.flatMap(({ name, problem, quarantine }) => [
+    ...(problem ? [`\n${name}: ${problem}`] : []),
+    ...(quarantine
+      ? [`\n${name} is in quarantine: ${quarantine.reason} Once it is mended, use --release.`]
+      : []),
+  ]);
+  return [columns([["PHONE", "PLATFORM", "HEALTH", "LEASE", "QUARANTINE"], ...rows]), ...notes].join("\n");
+}
+
+export default {
+  declare(command) {
+    declareLabChoice(command)
+      .option("--no-health", "show leases and quarantine without touching the phones")
+      .option("--release <phone>", "take a phone out of quarantine (repeatable)", collect);
+  },
+  examples: ["lab:devices", "lab:devices --release pixel-8", "lab:devices --sim"],
+  async run({ flags: given, environment, output }) {
+    const flags = parseFlags(flagsSchema, given);
+    // Without a handler, Ctrl-C would leave Appium running.
+    interruption();
+    const lab = await chooseLab(flags, environment);
+    try {
+      for (const name of flags.release) releaseFromQuarantine(lab, name);
+      const devices = await listDevices(lab, { checkHealth: flags.health });
+      output.result({ devices, simulated: lab.simulated }, describe(devices));
+      return 0;
+    } finally {
+      await lab.close();
+    }
+  },
+} satisfies CommandModule;

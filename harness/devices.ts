@@ -1,0 +1,66 @@
+import { InputError, messageOf } from "../src/errors.js";
+import type { LeaseHolder } from "./host/leases.js";
+import type { QuarantineRecord } from "./host/quarantine.js";
+import { equipmentOf, type Lab } from "./lab.js";
+import type { PlatformName } from "./phones/platform.js";
+import { phoneNamed } from "./run/runLab.js";
+import { checkHealth, withRig } from "./run/withPhone.js";
+import type { PhoneSettings } from "./setup/labFile.js";
+
+export interface DeviceStatus {
+  name: string;
+  platform: PlatformName;
+  udid: string;
+  rig: string | null;
+  /** A leased phone is never disturbed, so it stays `unchecked`. */
+  health: "healthy" | "unhealthy" | "unchecked";
+  problem: string | null;
+  lease: LeaseHolder | null;
+  quarantine: QuarantineRecord | null;
+  /** Bad runs in a row. */
+  strikes: number;
+  simulated: boolean;
+}
+
+type Health = Pick<DeviceStatus, "health" | "problem">;
+
+const UNCHECKED: Health = { health: "unchecked", problem: null };
+
+async function healthOf(lab: Lab, phone: PhoneSettings): Promise<Health> {
+  // The check moves no tag, so it leaves the rig to others.
+  const alone = { ...phone, rig: undefined };
+  const lease = await lab.leases.tryTake(equipmentOf(alone));
+  if (!lease) return UNCHECKED;
+  try {
+    await withRig(lab, alone, checkHealth);
+    return { health: "healthy", problem: null };
+  } catch (error) {
+    if (error instanceof InputError) throw error;
+    return { health: "unhealthy", problem: messageOf(error) };
+  } finally {
+    await lease.release();
+  }
+}
+
+/** Each phone's lease and quarantine. `checkHealth` also opens a session on every phone that is free. */
+export function listDevices(lab: Lab, options: { checkHealth: boolean }): Promise<DeviceStatus[]> {
+  return Promise.all(
+    lab.file.phones.map(async (phone) => {
+      const { name, platform, udid, rig = null } = phone;
+      const holders = await Promise.all(equipmentOf(phone).map((resource) => lab.leases.holder(resource)));
+      const record = lab.quarantine.read(udid);
+      return {
+        ...{ name, platform, udid, rig },
+        ...(options.checkHealth ? await healthOf(lab, phone) : UNCHECKED),
+        lease: holders.find(Boolean) ?? null,
+        quarantine: record?.quarantinedAt ? record : null,
+        strikes: record?.strikes ?? 0,
+        simulated: lab.simulated,
+      };
+    }),
+  );
+}
+
+export function releaseFromQuarantine(lab: Lab, name: string): void {
+  lab.quarantine.clear(phoneNamed(lab.file, name).udid);
+}

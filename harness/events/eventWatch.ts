@@ -1,0 +1,117 @@
+import { AppFailure } from "../labFault.js";
+import type { AppControl } from "../phones/appControl.js";
+import type { TestSetting } from "../phones/testSetting.js";
+import { waitFor } from "../waitFor.js";
+import { type LoggedEvent, type Observer, payloadOf, unrooted, witnessesOf } from "./eventLog.js";
+import { describeEvent, likelyCause, listEvents, type Wanted } from "./explainMiss.js";
+import { holds, show } from "./payloads.js";
+
+export interface WaitOptions {
+  /** Accept only this observer's word. */
+  via?: Observer;
+  /** In milliseconds. The default is the lab file's `timeouts.event`, or `timeouts.quiet` for silence. */
+  timeout?: number;
+}
+
+export interface FiredEvent<Payload = unknown> {
+  name: string;
+  payload: Payload;
+  seenBy: Observer[];
+}
+
+const OBSERVERS: Observer[] = ["webview", "probe"];
+
+function matches(event: LoggedEvent, payload: object, via?: Observer): boolean {
+  return OBSERVERS.some((by) => (via ?? by) === by && event[by] && holds(event[by].payload, payload));
+}
+
+/** Waits for events, and for their absence, on behalf of one test. */
+export class EventWatch {
+  readonly #test: TestSetting;
+  readonly #app: AppControl;
+
+  constructor(test: TestSetting, app: AppControl) {
+    this.#test = test;
+    this.#app = app;
+  }
+
+  /** Brings the log up to date. */
+  async collect(): Promise<readonly LoggedEvent[]> {
+    const { plan, services, log } = this.#test;
+    await this.#app.listen();
+    if (plan.hasProbe) for (const report of await services.takeProbeReports()) log.reportedByProbe(report);
+    return log.events;
+  }
+
+  /** Waits for a fired event that no assertion has taken yet. `awaited` leaves it for one to take. */
+  async next(
+    name: string,
+    payload: object,
+    { via, timeout = this.#test.plan.timeouts.event * 1000 }: WaitOptions = {},
+    use: "asserted" | "awaited" = "asserted",
+  ): Promise<FiredEvent> {
+    this.#requireObserver(via);
+    const wanted = { name: unrooted(name), payload, via };
+    const isOpen = (event: LoggedEvent): boolean =>
+      !event.use || (event.use === "awaited" && use !== event.use);
+    const isProof = (event: LoggedEvent): boolean => witnessesOf(event).some((by) => (via ?? by) === by);
+    const isRefusal = ({ webview }: LoggedEvent): boolean =>
+      webview?.verdict === "refused" || webview?.verdict === "crashed";
+    const event = await waitFor(async () => {
+      const candidates = (await this.collect()).filter(
+        (each) => each.name === wanted.name && isOpen(each) && matches(each, payload),
+      );
+      return (
+        candidates.find((each) => isProof(each) && matches(each, payload, via)) ?? candidates.find(isRefusal)
+      );
+    }, timeout);
+    if (!event || !isProof(event)) throw await this.#miss(wanted);
+    event.use = use;
+    const seenBy = witnessesOf(event);
+    this.#test.timeline.add("check", `${event.name} fired, seen by ${seenBy.join(" and ")}`);
+    return { name: event.name, payload: payloadOf(event), seenBy };
+  }
+
+  /** Watches for the quiet time. Without a name, any event that no step or assertion took breaks it. */
+  async none(
+    name: string | undefined,
+    payload: object,
+    { via, timeout = this.#test.plan.timeouts.quiet * 1000 }: WaitOptions = {},
+  ): Promise<void> {
+    const watchers = this.#requireObserver(via);
+    const isUnwanted = (event: LoggedEvent): boolean =>
+      (name ? event.name === unrooted(name) && (!event.use || event.use === "awaited") : !event.use) &&
+      matches(event, payload, via);
+    const event = await waitFor(async () => (await this.collect()).find(isUnwanted), timeout);
+    const subject = name ?? "event";
+    if (event) throw new AppFailure("UNWANTED_EVENT", `Expected no ${subject}, but: ${describeEvent(event)}`);
+    this.#test.timeline.add("check", `No ${subject} in ${timeout} ms, watched by ${watchers.join(" and ")}`);
+  }
+
+  /** Skips the test if nobody could see an event now: silence would then prove nothing. */
+  #requireObserver(via: Observer | undefined): Observer[] {
+    const { plan, skip } = this.#test;
+    const isWatching = { webview: this.#app.isPageInFront, probe: plan.hasProbe };
+    const watchers = OBSERVERS.filter((by) => isWatching[by] && (via ?? by) === by);
+    if (watchers.length > 0) return watchers;
+    return skip(
+      via === "webview"
+        ? "the WebView sees events only while its page is in front"
+        : "only the probe can see this event: install it in the app and add probe to the lab file",
+    );
+  }
+
+  async #miss(wanted: Wanted): Promise<AppFailure> {
+    const { plan, platform, services, log } = this.#test;
+    const sent = log.pushes.findLast(({ name }) => name === wanted.name);
+    const cause = likelyCause(wanted, log, {
+      platform: plan.phone.platform,
+      state: await platform.state(),
+      isDozing: this.#app.isDozing,
+      hasProbe: plan.hasProbe,
+      classProblems: sent ? await services.checkEvent(wanted.name, sent.payload ?? {}) : [],
+    });
+    const headline = `${wanted.name} ${show(wanted.payload)} did not fire on ${plan.phone.name}.`;
+    return new AppFailure("EVENT_MISSED", `${headline}\n${listEvents(log.events)}\nLikely cause: ${cause}`);
+  }
+}

@@ -1,0 +1,88 @@
+import { nearest } from "../../src/nearest.js";
+import type { AppState, PlatformName } from "../phones/platform.js";
+import { type EventLog, type LoggedEvent, type Observer, payloadOf, witnessesOf } from "./eventLog.js";
+import { firstDifference, holds, show } from "./payloads.js";
+
+export interface Wanted {
+  name: string;
+  payload: object;
+  via?: Observer;
+}
+
+export interface Circumstances {
+  platform: PlatformName;
+  state: AppState;
+  isDozing: boolean;
+  hasProbe: boolean;
+  /** What the app's source says is wrong with the event that was sent. */
+  classProblems: readonly string[];
+}
+
+const VERDICTS = {
+  dispatched: "PHP dispatched it",
+  refused: "PHP refused it",
+  crashed: "PHP failed on it",
+  unknown: "the page was left before PHP answered",
+  pending: "PHP has not answered",
+};
+
+export function describeEvent(event: LoggedEvent): string {
+  const seenBy = witnessesOf(event).join(" and ");
+  const how = seenBy
+    ? `seen by ${seenBy}`
+    : `reached the page, but ${VERDICTS[event.webview?.verdict ?? "pending"]}`;
+  const late = event.use === "late" ? "; sent by an earlier test" : "";
+  return `${event.name} ${show(payloadOf(event))} (${how}${late})`;
+}
+
+export function listEvents(events: readonly LoggedEvent[]): string {
+  if (events.length === 0) return "No event arrived.";
+  return `Events that arrived:\n${events.map((event) => `  ${describeEvent(event)}`).join("\n")}`;
+}
+
+function causeInEvent(event: LoggedEvent, { payload, via }: Wanted): string {
+  if (!holds(payloadOf(event), payload)) return `${firstDifference(payloadOf(event), payload)}.`;
+  if (event.use === "asserted")
+    return "it fired, but an earlier assertion took it and it did not fire again.";
+  if (event.webview?.verdict === "refused") {
+    return "the app has no such class, or does not let native code dispatch it. The shell logs success anyway.";
+  }
+  if (event.webview?.verdict === "crashed") {
+    return "PHP failed on it: the payload does not fit the constructor, or a listener threw. See laravel.log.";
+  }
+  if (via && witnessesOf(event).length > 0) return `it fired, but the ${via} did not see it.`;
+  return "it reached the page, but nothing shows that PHP dispatched it.";
+}
+
+function causeInDelivery({ platform, state, isDozing, classProblems }: Circumstances): string {
+  if (classProblems.length > 0) return classProblems.join(" ");
+  if (state === "force-stopped") return "a force-stopped app gets no pushes until it is opened again.";
+  if (isDozing) return "in Doze only a push of high priority is delivered at once.";
+  if (state === "foreground") return "FCM accepted the push, but the push plugin did not hand it to the app.";
+  const throttled = platform === "ios" ? " iOS also throttles silent pushes, to a few an hour." : "";
+  return `the background PHP runtime did not start, or the class is missing there. See the device log.${throttled}`;
+}
+
+/** The most likely reason why no event satisfied `wanted`. */
+export function likelyCause(wanted: Wanted, log: EventLog, circumstances: Circumstances): string {
+  const events = log.events.filter(({ use }) => use !== "late");
+  const namesakes = events.filter(({ name }) => name === wanted.name);
+  const closest =
+    namesakes.findLast((event) => holds(payloadOf(event), wanted.payload)) ??
+    namesakes.findLast(({ use }) => !use);
+  if (closest) return [causeInEvent(closest, wanted), ...circumstances.classProblems].join(" ");
+
+  const unused = events.filter(({ use }) => !use);
+  const failure = unused.find(({ name }) => name.endsWith("Error"));
+  if (failure) return `the plugin reported ${show(payloadOf(failure))} instead.`;
+  const similar = nearest(wanted.name, new Set(unused.map(({ name }) => name)));
+  if (similar) return `${similar} fired instead.`;
+
+  const gap =
+    log.pageLoads > 0 && !circumstances.hasProbe
+      ? " A page loaded during the test, and without the probe an event in that moment goes unseen."
+      : "";
+  if (log.pushes.some(({ name }) => name === wanted.name)) return causeInDelivery(circumstances) + gap;
+  if (log.pushes.length > 0) return 'only a data-only push whose "event" key names this class fires it.';
+  return `the plugin did not fire it.${gap}`;
+}

@@ -1,0 +1,98 @@
+import { createHmac, randomUUID, timingSafeEqual } from "node:crypto";
+import type { AddressInfo } from "node:net";
+import fastify from "fastify";
+import { z } from "zod";
+import { InputError, messageOf } from "../../src/errors.js";
+import { parseJson } from "../host/stateFile.js";
+import { LabFault } from "../labFault.js";
+import type { Sighting } from "./eventLog.js";
+
+const SHORTEST_KEY = 16;
+/** After this a phone stops reporting, so an app that leaves the lab does not keep calling it. */
+const PAIRING_LASTS_SECONDS = 12 * 3600;
+
+const reportSchema = z.object({
+  version: z.literal(1),
+  id: z.string(),
+  pairing: z.string(),
+  /** Absent in the greeting that answers a pairing. */
+  event: z.string().optional(),
+  payload: z.unknown().optional(),
+});
+
+export interface ProbeSettings {
+  /** The address at which phones reach this machine. */
+  host: string;
+  port: number;
+  key: string;
+}
+
+export interface Pairing {
+  id: string;
+  /** The route in the app that stores this pairing. */
+  route: string;
+}
+
+export interface ProbeReceiver {
+  /** Every phone runs the same build, so each is told at run time where to report and under which id. */
+  offerPairing(phone: string): Pairing;
+  hasGreeted(pairingId: string): boolean;
+  /** The phone's events since the last call. */
+  take(phone: string): Sighting[];
+  close(): Promise<void>;
+}
+
+export function requireProbeKey(key: string | undefined): string {
+  if (key && key.length >= SHORTEST_KEY) return key;
+  throw new InputError(
+    "PROBE_KEY_MISSING",
+    `The probe needs PUSHTAP_PROBE_KEY, of ${SHORTEST_KEY} characters or more: the same here as in the app's build.`,
+  );
+}
+
+export async function startProbeReceiver({ host, port, key }: ProbeSettings): Promise<ProbeReceiver> {
+  const sign = (text: string): string => createHmac("sha256", key).update(text).digest("hex");
+  const pairings = new Map<string, { phone: string; hasGreeted: boolean }>();
+  const reportIds = new Set<string>();
+  const waiting = new Map<string, Sighting[]>();
+
+  function receive(body: string, signature: string): number {
+    const [given, expected] = [Buffer.from(signature), Buffer.from(sign(`report\n${body}`))];
+    if (given.length !== expected.length || !timingSafeEqual(given, expected)) return 401;
+    const report = reportSchema.safeParse(parseJson(body)).data;
+    if (!report) return 400;
+    const pairing = pairings.get(report.pairing);
+    if (!pairing) return 410;
+    if (reportIds.has(report.id)) return 409;
+    reportIds.add(report.id);
+    if (report.event === undefined) pairing.hasGreeted = true;
+    else waiting.get(pairing.phone)?.push({ name: report.event, payload: report.payload, at: Date.now() });
+    return 204;
+  }
+
+  const server = fastify({ forceCloseConnections: true, requestTimeout: 30_000 });
+  server.removeAllContentTypeParsers();
+  server.addContentTypeParser("*", { parseAs: "string" }, (_, body, done) => done(null, body));
+  server.post<{ Body?: string }>("/reports", ({ body = "", headers }, reply) =>
+    reply.code(receive(body, String(headers["x-pushtap-signature"]))).send(),
+  );
+  await server.listen({ host, port }).catch((cause: unknown) => {
+    const message = `The lab cannot listen for the probe (${messageOf(cause)}). probe.host must be this machine's.`;
+    throw new LabFault("PROBE_NOT_LISTENING", message, { cause });
+  });
+  const lab = `http://${host.includes(":") ? `[${host}]` : host}:${(server.server.address() as AddressInfo).port}/reports`;
+
+  return {
+    offerPairing(phone) {
+      const id = randomUUID();
+      pairings.set(id, { phone, hasGreeted: false });
+      waiting.set(phone, waiting.get(phone) ?? []);
+      const expires = String(Math.floor(Date.now() / 1000) + PAIRING_LASTS_SECONDS);
+      const signature = sign(`pair\n${lab}\n${id}\n${expires}`);
+      return { id, route: `/_pushtap/pair?${new URLSearchParams({ lab, pairing: id, expires, signature })}` };
+    },
+    hasGreeted: (pairingId) => pairings.get(pairingId)?.hasGreeted ?? false,
+    take: (phone) => waiting.get(phone)?.splice(0) ?? [],
+    close: () => server.close(),
+  };
+}

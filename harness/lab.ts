@@ -1,0 +1,95 @@
+import type { Sender } from "../src/fcm/sender.js";
+import type { Station } from "../src/nfc/station.js";
+import { type EventAudit, openEventAudit } from "./events/eventAudit.js";
+import { type ProbeReceiver, startProbeReceiver } from "./events/probeReceiver.js";
+import { Leases } from "./host/leases.js";
+import { Quarantine } from "./host/quarantine.js";
+import type { WebDriverServer } from "./host/webDriverServer.js";
+import { capabilitiesFor } from "./phones/capabilities.js";
+import type { PhonePlan } from "./phones/phonePlan.js";
+import type { Rig } from "./rigs/rig.js";
+import type { LabFile, PhoneSettings } from "./setup/labFile.js";
+import { nfcFunctionsOf } from "./setup/nfcFunctions.js";
+
+/** All that differs between a real lab and a simulated one. */
+export interface LabSources {
+  simulated: boolean;
+  /** Where leases and quarantine are kept. */
+  stateFolder: string;
+  probeKey?: string;
+  openAppium(): Promise<WebDriverServer>;
+  openSender(): Promise<Sender>;
+  openStation(): Promise<Station>;
+  openRig(id: string): Promise<Rig>;
+  close?(): Promise<void>;
+}
+
+/** A lab file and the things that its phones share. Each is opened when it is first needed. */
+export class Lab {
+  readonly file: LabFile;
+  readonly simulated: boolean;
+  readonly leases: Leases;
+  readonly quarantine: Quarantine;
+  readonly audit: EventAudit;
+  readonly openRig: LabSources["openRig"];
+  readonly sender: () => Promise<Sender>;
+  readonly station: () => Promise<Station>;
+  readonly probe: () => Promise<ProbeReceiver | undefined>;
+  readonly #appium: () => Promise<WebDriverServer>;
+  readonly #stateFolder: string;
+  readonly #closers: (() => Promise<unknown> | undefined)[];
+
+  constructor(file: LabFile, sources: LabSources) {
+    const { stateFolder, probeKey: key } = sources;
+    this.file = file;
+    this.simulated = sources.simulated;
+    this.leases = new Leases(stateFolder);
+    this.quarantine = new Quarantine(stateFolder, file.quarantineAfter);
+    this.audit = openEventAudit(file);
+    this.openRig = sources.openRig;
+    this.#stateFolder = stateFolder;
+    this.#closers = [() => sources.close?.()];
+    this.#appium = this.#shared(sources.openAppium, (appium) => appium.stop());
+    this.sender = this.#shared(sources.openSender, (sender) => sender.close());
+    this.station = this.#shared(sources.openStation, (station) => station.close());
+    this.probe = this.#shared(
+      async () => (file.probe && key ? startProbeReceiver({ ...file.probe, key }) : undefined),
+      (probe) => probe?.close(),
+    );
+  }
+
+  async planFor(phone: PhoneSettings, rig: Rig | undefined): Promise<PhonePlan> {
+    const { reader, nfc, timeouts } = this.file;
+    const app = { ...this.file.app, id: phone.appId ?? this.file.app.id };
+    return {
+      phone,
+      app,
+      appiumUrl: (await this.#appium()).url,
+      capabilities: await capabilitiesFor(phone, app, this.#stateFolder),
+      nfcFunctions: nfcFunctionsOf(this.audit.manifests, nfc),
+      rig: rig?.abilities,
+      hasReader: reader !== undefined,
+      hasProbe: (await this.probe()) !== undefined,
+      simulated: this.simulated,
+      timeouts,
+    };
+  }
+
+  async close(): Promise<void> {
+    for (const close of this.#closers.splice(0).reverse()) await close();
+  }
+
+  #shared<Thing>(open: () => Promise<Thing>, close: (thing: Thing) => unknown): () => Promise<Thing> {
+    let opening: Promise<Thing> | undefined;
+    this.#closers.push(() => opening?.then(close, () => {}));
+    return () => {
+      opening ??= open();
+      return opening;
+    };
+  }
+}
+
+/** What a phone's lease covers. */
+export function equipmentOf({ udid, rig }: PhoneSettings): string[] {
+  return [`phone ${udid}`, ...(rig ? [`rig ${rig}`] : [])];
+}

@@ -1,0 +1,91 @@
+import { z } from "zod";
+import type { EventName, EventPayload } from "../../src/events/types.js";
+import type { NdefRecordInput } from "../../src/ndef/index.js";
+import type { SentPush } from "../events/eventLog.js";
+import { parseJson } from "../host/stateFile.js";
+import { AppFailure, LabFault } from "../labFault.js";
+import type { Placement, TagRole } from "../rigs/rig.js";
+import type { AppControl } from "./appControl.js";
+import type { OnePush, StationReading, TestSetting } from "./testSetting.js";
+
+export type PushRequest<Name extends EventName> = Omit<OnePush, "event" | "payload"> & {
+  event?: Name;
+  payload?: NoInfer<EventPayload<Name>>;
+};
+
+export interface Push {
+  /** Resolves with FCM's message id. Throws unless FCM accepts the message. */
+  send<Name extends EventName>(request: PushRequest<Name>): Promise<string>;
+}
+
+/** The lab's tags. Each method takes the main tag unless told otherwise, and moves it there first. */
+export interface Tags {
+  /** Holds a tag to the phone, until another is moved or the test ends. */
+  present(tag?: TagRole): Promise<void>;
+  remove(): Promise<void>;
+  /** These three use the station's reader. */
+  read(tag?: TagRole): Promise<StationReading>;
+  write(records: NdefRecordInput | NdefRecordInput[], tag?: TagRole): Promise<void>;
+  erase(tag?: TagRole): Promise<void>;
+}
+
+const eventDataSchema = z.object({ event: z.string(), payload: z.unknown().optional() });
+
+function eventIn({ event, payload, data }: { event?: string; payload?: unknown; data?: unknown }): SentPush {
+  const sent = event ? { event, payload } : eventDataSchema.safeParse(data).data;
+  const json = sent?.payload;
+  return { name: sent?.event, payload: typeof json === "string" ? parseJson(json) : json };
+}
+
+export function pushFor({ services, log, timeline }: TestSetting, app: AppControl): Push {
+  return {
+    async send(request) {
+      const sent = eventIn(request);
+      await app.listen();
+      timeline.add("trigger", `Push ${sent.name ?? (request.title ? `"${request.title}"` : "data")}`);
+      log.notePush(sent);
+      const result = await services.send(request as OnePush);
+      if (result.outcome === "accepted") return result.messageId;
+      const message = `FCM did not accept the push (${result.code}): ${result.message}`;
+      throw result.outcome === "dead"
+        ? new AppFailure("DEAD_TOKEN", message)
+        : new LabFault("PUSH_FAILED", message);
+    },
+  };
+}
+
+export function tagsFor({ plan, services, timeline, cleanups, skip }: TestSetting, app: AppControl): Tags {
+  function requireRig(tag: TagRole, target: Placement["target"]): void {
+    const rig = plan.rig ?? skip(`${plan.phone.name} has no rig to move tags`);
+    if (!rig.tags.includes(tag)) skip(`the rig holds no "${tag}" tag`);
+    if (!rig.targets.includes(target)) skip(`the rig cannot move a tag to the ${target}`);
+    if (target === "station" && !plan.hasReader) skip("the lab file lists no reader");
+  }
+
+  async function write(records: NdefRecordInput[], tag: TagRole, verb: string): Promise<void> {
+    requireRig(tag, "station");
+    timeline.add("step", `The station ${verb} the ${tag} tag`);
+    await services.writeTag(tag, records);
+  }
+
+  return {
+    async present(tag = "main") {
+      requireRig(tag, "phone");
+      await app.listen();
+      cleanups.set("tag", () => services.removeTag());
+      timeline.add("trigger", `Hold the ${tag} tag to the phone`);
+      await services.presentTag(tag);
+    },
+    async remove() {
+      timeline.add("step", "Take the tag away");
+      await services.removeTag();
+    },
+    async read(tag = "main") {
+      requireRig(tag, "station");
+      timeline.add("step", `The station reads the ${tag} tag`);
+      return services.readTag(tag);
+    },
+    write: (records, tag = "main") => write([records].flat(), tag, "writes"),
+    erase: (tag = "main") => write([], tag, "erases"),
+  };
+}

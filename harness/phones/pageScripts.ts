@@ -1,0 +1,79 @@
+/**
+ * Scripts that run in the app's WebView. All are synchronous and safe to repeat: asynchronous scripts are
+ * unreliable over iOS's inspector, and a command may be sent again after the app restarts.
+ */
+
+/**
+ * Installs the listener if this document lacks it, and hands over what it heard. Entries are mirrored in
+ * sessionStorage, so that those heard just before a navigation outlive the document.
+ */
+export function listenScript(shellReady: string): string {
+  return `
+if (document.readyState !== "complete" || !(${shellReady})) return null;
+var isNew = !window.__pushtap;
+if (isNew) {
+  var lab = window.__pushtap = { heard: [], requests: {} };
+  try { lab.heard = JSON.parse(sessionStorage.getItem("__pushtap")) || []; } catch (error) {}
+  lab.heard.forEach(function (entry) { entry.verdict = entry.verdict || "unknown"; });
+  lab.save = function () {
+    try { sessionStorage.setItem("__pushtap", JSON.stringify(lab.heard)); } catch (error) {}
+  };
+  document.addEventListener("native-event", function (event) {
+    var detail = event.detail || {};
+    lab.heard.push({
+      id: Math.random().toString(36).slice(2), at: Date.now(), name: String(detail.event), payload: detail.payload,
+    });
+    lab.save();
+  });
+  var shellFetch = window.fetch;
+  window.fetch = function (url, init) {
+    var answer = shellFetch.apply(window, arguments);
+    if (String(url).indexOf("/_native/api/events") < 0) return answer;
+    var name;
+    try { name = JSON.parse(init.body).event; } catch (error) {}
+    var entry = lab.heard.filter(function (each) { return each.name === name && !each.isPosted; }).pop();
+    if (!entry) return answer;
+    entry.isPosted = true;
+    answer.then(function (response) {
+      if (!response.ok) return "crashed";
+      return response.clone().json().then(function (body) { return body.success ? "dispatched" : "refused"; });
+    }).catch(function () { return "unknown"; }).then(function (verdict) {
+      entry.verdict = verdict;
+      lab.save();
+    });
+    return answer;
+  };
+}
+var state = window.__pushtap;
+var heard = state.heard.map(function (entry) {
+  return { id: entry.id, ageMs: Date.now() - entry.at, name: entry.name, payload: entry.payload, verdict: entry.verdict };
+});
+var settled = arguments[0];
+state.heard = state.heard.filter(function (entry) { return settled.indexOf(entry.id) < 0; });
+state.save();
+return JSON.stringify({
+  isNew: isNew, isLeaving: Boolean(state.isLeaving), route: location.pathname + location.search, heard: heard,
+});`;
+}
+
+/** Starts the request with this id once, and answers with its reply when there is one. */
+export const REQUEST_SCRIPT = `
+if (!window.__pushtap) return JSON.stringify({ status: 0, body: "the page was left before the reply came" });
+var requests = window.__pushtap.requests, id = arguments[0], body = arguments[2];
+if (id in requests) return requests[id];
+if (!arguments[3]) return JSON.stringify({ status: 0, body: "the page was left before the reply came" });
+requests[id] = null;
+var headers = { Accept: "application/json", "Content-Type": "application/json", "X-Requested-With": "XMLHttpRequest" };
+fetch(arguments[1], body ? { method: "POST", headers: headers, body: body } : { headers: headers })
+  .then(function (response) {
+    return response.text().then(function (text) { return { status: response.status, body: text }; });
+  })
+  .catch(function (error) { return { status: 0, body: String(error) }; })
+  .then(function (reply) { requests[id] = JSON.stringify(reply); });
+return null;`;
+
+/** Leaves after the script has returned, since a driver may lose the reply of a page that is unloading. */
+export const VISIT_SCRIPT = `
+var route = arguments[0];
+window.__pushtap.isLeaving = true;
+setTimeout(function () { location.assign(route); }, 0);`;

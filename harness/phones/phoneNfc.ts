@@ -1,0 +1,142 @@
+import type { NdefRecordInput } from "../../src/ndef/index.js";
+import type { EventWatch } from "../events/eventWatch.js";
+import { AppFailure, LabFault } from "../labFault.js";
+import { bridgeParams, type NfcOperation } from "../setup/nfcFunctions.js";
+import { waitFor } from "../waitFor.js";
+import type { AppControl } from "./appControl.js";
+import type { TestSetting } from "./testSetting.js";
+
+const CANCELLED = "Nativephp\\Nfc\\Events\\NfcCancelled";
+/** After one of these the session is over, unless a read asked to keep it. */
+const ENDS_SESSION = /\\Nfc(\w+Written|TagErased|TagRead|Error|Cancelled)$/;
+
+export interface NfcSessionOptions {
+  /** In seconds. Android only. */
+  timeout?: number;
+  alertMessage?: string;
+  successMessage?: string;
+  keepSessionActive?: boolean;
+}
+
+/** The NFC plugin's functions. Each starts a session and returns; the result is an event. */
+export class PhoneNfc {
+  readonly #test: TestSetting;
+  readonly #app: AppControl;
+  readonly #events: EventWatch;
+  #session: { firstEvent: number; isKept: boolean } | undefined;
+
+  constructor(test: TestSetting, app: AppControl, events: EventWatch) {
+    this.#test = test;
+    this.#app = app;
+    this.#events = events;
+  }
+
+  isAvailable(): Promise<unknown> {
+    return this.#call("isAvailable", {});
+  }
+
+  read(options?: NfcSessionOptions): Promise<void> {
+    return this.#start("read", {}, options);
+  }
+
+  writeUrl(url: string, options?: NfcSessionOptions): Promise<void> {
+    return this.#start("writeUrl", { url }, options);
+  }
+
+  writeText(text: string, languageCode = "en", options?: NfcSessionOptions): Promise<void> {
+    return this.#start("writeText", { text, languageCode }, options);
+  }
+
+  writeRecord(record: NdefRecordInput, options?: NfcSessionOptions): Promise<void> {
+    return this.#start("writeRecord", { record }, options);
+  }
+
+  writeUrlWithAar(url: string, packageName: string, options?: NfcSessionOptions): Promise<void> {
+    return this.#start("writeUrlWithAar", { url, packageName }, options);
+  }
+
+  writeWifiConfig(
+    ssid: string,
+    password: string,
+    security = "WPA2",
+    options?: NfcSessionOptions,
+  ): Promise<void> {
+    return this.#start("writeWifiConfig", { ssid, password, security }, options);
+  }
+
+  erase(options?: NfcSessionOptions): Promise<void> {
+    return this.#start("erase", {}, options);
+  }
+
+  async cancel(): Promise<void> {
+    const wasOpen = await this.#isOpen();
+    await this.#call("cancel", {});
+    if (wasOpen) await this.#awaitEnd();
+  }
+
+  /** Taps Cancel on iOS's scan sheet. */
+  async dismissSheet(): Promise<void> {
+    const { platform, plan, timeline } = this.#test;
+    timeline.add("trigger", "Tap Cancel on the scan sheet");
+    if (!(await waitFor(() => platform.dismissScanSheet(), plan.timeouts.screen * 1000))) {
+      throw new AppFailure("NO_SCAN_SHEET", "No scan sheet appeared.");
+    }
+    await this.#awaitEnd();
+  }
+
+  /** Leaves the app for the system's settings. */
+  async openSettings(): Promise<void> {
+    await this.#call("openSettings", {});
+    await this.#app.departed();
+  }
+
+  async turnOff(): Promise<void> {
+    const { platform, cleanups, timeline } = this.#test;
+    timeline.add("step", "Turn NFC off");
+    cleanups.set("adapter", () => platform.setNfc(true));
+    await platform.setNfc(false);
+  }
+
+  async turnOn(): Promise<void> {
+    this.#test.timeline.add("step", "Turn NFC on");
+    await this.#test.platform.setNfc(true);
+  }
+
+  async #start(operation: NfcOperation, values: object, options: NfcSessionOptions = {}): Promise<void> {
+    const firstEvent = (await this.#events.collect()).length;
+    await this.#call(operation, { ...values, ...options });
+    this.#session = { firstEvent, isKept: options.keepSessionActive === true };
+    this.#test.cleanups.set("scan", async () => {
+      if (!(await this.#isOpen())) return;
+      await this.#app.foreground();
+      await this.cancel();
+    });
+  }
+
+  async #isOpen(): Promise<boolean> {
+    if (!this.#session) return false;
+    const { firstEvent, isKept } = this.#session;
+    const since = (await this.#events.collect()).slice(firstEvent);
+    return !since.some(({ name }) => ENDS_SESSION.test(name) && !(isKept && name.endsWith("TagRead")));
+  }
+
+  /** iOS answers "busy" to a scan that starts before the last one's sheet has gone. */
+  async #awaitEnd(): Promise<void> {
+    this.#session = undefined;
+    if (this.#test.plan.phone.platform === "ios") await this.#events.next(CANCELLED, {}, {}, "awaited");
+  }
+
+  async #call(operation: NfcOperation, values: object): Promise<unknown> {
+    const { plan, skip, timeline } = this.#test;
+    if (Object.keys(plan.nfcFunctions).length === 0) {
+      skip("no NFC plugin was found: set app.path, nfc.manifest or nfc.functions in the lab file");
+    }
+    const bridge = plan.nfcFunctions[operation];
+    if (!bridge) {
+      const advice = `Name it under nfc.functions.${operation} in the lab file.`;
+      throw new LabFault("NFC_NAME_UNKNOWN", `No bridge function looks like ${operation}. ${advice}`);
+    }
+    timeline.add("trigger", `Call ${bridge.name}`);
+    return this.#app.call(bridge.name, bridgeParams(bridge, values));
+  }
+}

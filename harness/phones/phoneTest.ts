@@ -1,0 +1,115 @@
+import { messageOf, PushtapError } from "../../src/errors.js";
+import { EventLog, type LoggedEvent } from "../events/eventLog.js";
+import { EventWatch } from "../events/eventWatch.js";
+import { describeEvent } from "../events/explainMiss.js";
+import { LabFault } from "../labFault.js";
+import { Android } from "./android.js";
+import { AppControl } from "./appControl.js";
+import { type Push, pushFor, type Tags, tagsFor } from "./equipment.js";
+import { type Evidence, gatherEvidence } from "./evidence.js";
+import { Ios } from "./ios.js";
+import { Phone } from "./phone.js";
+import type { PhonePlan } from "./phonePlan.js";
+import type { Skip } from "./platform.js";
+import { Session } from "./session.js";
+import type { LabServices, TestSetting } from "./testSetting.js";
+import { Timeline, type TimelineEntry } from "./timeline.js";
+import { WebView } from "./webView.js";
+
+/** What outlives a test: the Appium session, and the log that keeps one test's events from the next. */
+export interface Connection {
+  plan: PhonePlan;
+  services: LabServices;
+  session: Session;
+  log: EventLog;
+}
+
+export interface Observations {
+  timeline: TimelineEntry[];
+  events: LoggedEvent[];
+}
+
+export async function openConnection(plan: PhonePlan, services: LabServices): Promise<Connection> {
+  return {
+    plan,
+    services,
+    session: await Session.open(plan.appiumUrl, plan.capabilities),
+    log: new EventLog(),
+  };
+}
+
+const refuse: Skip = (reason) => {
+  throw new PushtapError("NOT_POSSIBLE", `This cannot be done here: ${reason}.`);
+};
+
+/** One test's use of a phone, from a known state to the cleaning up. It knows nothing of vitest. */
+export class PhoneTest {
+  readonly phone: Phone;
+  readonly push: Push;
+  readonly tags: Tags;
+  readonly #test: TestSetting;
+  readonly #app: AppControl;
+  readonly #events: EventWatch;
+
+  constructor(connection: Connection, skip: Skip = refuse) {
+    const { plan, session, log } = connection;
+    const platform = new (plan.phone.platform === "android" ? Android : Ios)(session, plan, skip);
+    const webView = new WebView(session, platform, log, plan.timeouts.screen * 1000);
+    this.#test = { ...connection, platform, webView, skip, timeline: new Timeline(), cleanups: new Map() };
+    this.#app = new AppControl(this.#test);
+    this.#events = new EventWatch(this.#test, this.#app);
+    this.phone = new Phone(this.#test, this.#app, this.#events);
+    this.push = pushFor(this.#test, this.#app);
+    this.tags = tagsFor(this.#test, this.#app);
+  }
+
+  async begin(): Promise<void> {
+    const { plan, platform, webView, log } = this.#test;
+    try {
+      await platform.beginTest();
+      await this.#app.foreground();
+      if (plan.app.webview && (await webView.listen()) !== plan.app.home) await webView.visit(plan.app.home);
+      await this.#events.collect();
+    } finally {
+      log.beginTest();
+    }
+  }
+
+  /** Throws a `LabFault` if the phone, its WebView or the probe is not fit for testing. */
+  async checkHealth(): Promise<void> {
+    const { plan, platform } = this.#test;
+    if (!(await platform.isInstalled())) {
+      throw new LabFault(
+        "APP_NOT_INSTALLED",
+        `${plan.app.id} is not installed. Run "php artisan native:run".`,
+      );
+    }
+    if (await platform.isLocked()) {
+      throw new LabFault(
+        "SCREEN_LOCKED",
+        "The screen is locked. Unlock it, and keep it awake while charging.",
+      );
+    }
+    await platform.check();
+    await this.#app.foreground();
+    await this.#app.pairProbe();
+  }
+
+  evidence(): Promise<Evidence> {
+    return gatherEvidence(this.#test);
+  }
+
+  /** Undoes what the test changed. */
+  async end(): Promise<Observations> {
+    const { cleanups, timeline, log } = this.#test;
+    for (const cleanup of [...[...cleanups.values()].reverse(), () => this.#events.collect()]) {
+      await cleanup().catch((error: unknown) => timeline.add("problem", `Cleaning up: ${messageOf(error)}`));
+    }
+    const observed = log.events.map((event) => ({
+      at: event.at,
+      kind: "event" as const,
+      text: describeEvent(event),
+    }));
+    return { timeline: timeline.close(observed), events: [...log.events] };
+  }
+}

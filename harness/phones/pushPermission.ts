@@ -1,0 +1,79 @@
+import { z } from "zod";
+import type { EventWatch } from "../events/eventWatch.js";
+import { show } from "../events/payloads.js";
+import { AppFailure } from "../labFault.js";
+import { waitFor } from "../waitFor.js";
+import type { AppControl } from "./appControl.js";
+import type { PermissionState, PromptAnswer } from "./platform.js";
+import type { TestSetting } from "./testSetting.js";
+
+const TOKEN_GENERATED = "Native\\Mobile\\Events\\PushNotification\\TokenGenerated";
+
+/** Reads one text field of what the push plugin answered. */
+export function textField(answer: unknown, field: string): string | undefined {
+  return z.object({ [field]: z.string().min(1) }).safeParse(answer).data?.[field];
+}
+
+/** The notification permission, and the enrolment that follows from it. */
+export class PushPermission {
+  readonly #test: TestSetting;
+  readonly #app: AppControl;
+  readonly #events: EventWatch;
+
+  constructor(test: TestSetting, app: AppControl, events: EventWatch) {
+    this.#test = test;
+    this.#app = app;
+    this.#events = events;
+  }
+
+  async status(): Promise<string> {
+    const answer = await this.#app.call("PushNotification.CheckPermission", {});
+    const status = textField(answer, "status");
+    if (status) return status;
+    throw new AppFailure("NO_STATUS", `PushNotification.CheckPermission answered ${show(answer)}.`);
+  }
+
+  async set(wanted: PermissionState): Promise<void> {
+    const current = await this.status();
+    if (current === wanted) return;
+    // Revoking the permission or reinstalling ends the app's process.
+    await this.#app.leave();
+    const reached = await this.#test.platform.forcePermission(wanted, current);
+    await this.#app.foreground();
+    await this.#app.pairProbe();
+    if (reached === wanted) return;
+    await this.request({});
+    await this.answer(wanted === "granted" ? "allow" : "deny");
+    if (wanted === "granted") await this.#events.next(TOKEN_GENERATED, {}, {}, "awaited");
+    if (await waitFor(async () => (await this.status()) === wanted, this.#screenMs)) return;
+    throw new AppFailure("WRONG_STATUS", `The prompt was answered, but the status is not "${wanted}".`);
+  }
+
+  async request(params: object): Promise<void> {
+    const { platform, cleanups } = this.#test;
+    cleanups.set("prompt", async () => (await platform.isPromptShown()) && platform.answerPrompt("deny"));
+    await this.#app.call("PushNotification.RequestPermission", params);
+  }
+
+  async answer(answer: PromptAnswer): Promise<void> {
+    const { platform, timeline } = this.#test;
+    if (!(await waitFor(() => platform.isPromptShown(), this.#screenMs))) {
+      throw new AppFailure("NO_PROMPT", "The notification permission prompt did not appear.");
+    }
+    timeline.add("trigger", `Tap "${answer}" in the permission prompt`);
+    await platform.answerPrompt(answer);
+  }
+
+  async enroll(): Promise<string> {
+    await this.set("granted");
+    await this.#app.call("PushNotification.RequestPermission", {});
+    const { payload } = await this.#events.next(TOKEN_GENERATED, {}, {}, "awaited");
+    const token = textField(payload, "token");
+    if (token) return token;
+    throw new AppFailure("NO_TOKEN", `TokenGenerated carried no token: ${show(payload)}`);
+  }
+
+  get #screenMs(): number {
+    return this.#test.plan.timeouts.screen * 1000;
+  }
+}

@@ -1,0 +1,96 @@
+import type { Browser } from "webdriverio";
+import { messageOf } from "../../src/errors.js";
+import { LabFault } from "../labFault.js";
+import type { Capabilities } from "./capabilities.js";
+
+export const NATIVE = "NATIVE_APP";
+
+const ELEMENT_KEY = "element-6066-11e4-a52e-4f735466cecf";
+/** The first session on an iPhone builds WebDriverAgent. */
+const COMMAND_TIMEOUT_MS = 600_000;
+
+/** A WebdriverIO session on the server at `url`. */
+export async function connect(url: string, capabilities: Capabilities): Promise<Browser> {
+  const { remote } = await import("webdriverio");
+  const { protocol, hostname, port, pathname } = new URL(url);
+  return remote({
+    protocol: protocol.slice(0, -1),
+    hostname,
+    port: Number(port || (protocol === "https:" ? 443 : 80)),
+    path: pathname,
+    capabilities: { ...capabilities, "wdio:enforceWebDriverClassic": true },
+    logLevel: "silent",
+    // A repeated command would tap or write twice.
+    connectionRetryCount: 0,
+    connectionRetryTimeout: COMMAND_TIMEOUT_MS,
+  });
+}
+
+/** One Appium session. Whatever Appium cannot do is the lab's fault, never the app's. */
+export class Session {
+  readonly driver: Browser;
+  #context: string | undefined = NATIVE;
+
+  private constructor(driver: Browser) {
+    this.driver = driver;
+  }
+
+  static async open(url: string, capabilities: Capabilities): Promise<Session> {
+    try {
+      return new Session(await connect(url, capabilities));
+    } catch (cause) {
+      throw new LabFault("NO_SESSION", `Appium could not reach the phone: ${messageOf(cause)}`, { cause });
+    }
+  }
+
+  get isInWebView(): boolean {
+    return this.#context !== undefined && this.#context !== NATIVE;
+  }
+
+  async ask<Answer>(what: string, command: (driver: Browser) => Promise<Answer>): Promise<Answer> {
+    try {
+      return await command(this.driver);
+    } catch (cause) {
+      throw new LabFault("APPIUM_ERROR", `Appium could not ${what}: ${messageOf(cause)}`, { cause });
+    }
+  }
+
+  readonly mobile = (name: string, args: object): Promise<unknown> =>
+    this.ask(`run "mobile: ${name}"`, (driver) => driver.executeScript(`mobile: ${name}`, [args]));
+
+  async contexts(): Promise<string[]> {
+    const contexts = await this.ask("list contexts", (driver) => driver.getAppiumContexts());
+    return contexts.map((context) => (typeof context === "string" ? context : context.id));
+  }
+
+  async enter(context: string): Promise<void> {
+    if (context === this.#context) return;
+    this.forgetContext();
+    await this.ask(`enter ${context}`, (driver) => driver.switchAppiumContext(context));
+    this.#context = context;
+  }
+
+  /** For after someone else has used the driver. */
+  forgetContext(): void {
+    this.#context = undefined;
+  }
+
+  /** The id of the first native element that matches. */
+  async find(xpath: string): Promise<string | undefined> {
+    await this.enter(NATIVE);
+    const [element] = await this.ask("search the screen", (driver) => driver.findElements("xpath", xpath));
+    return element?.[ELEMENT_KEY];
+  }
+
+  /** Taps the first native element that matches, and says whether there was one. */
+  async tap(xpath: string): Promise<boolean> {
+    const element = await this.find(xpath);
+    if (element) await this.ask("tap", (driver) => driver.elementClick(element));
+    return element !== undefined;
+  }
+
+  async close(): Promise<void> {
+    // A session that is already gone needs no ending.
+    await this.driver.deleteSession().catch(() => {});
+  }
+}

@@ -1,0 +1,49 @@
+import type { Outcome } from "../../src/fcm/outcome.js";
+import type { Sender } from "../../src/fcm/sender.js";
+import type { NdefRecord, NdefRecordInput } from "../../src/ndef/index.js";
+import type { EventLog, Sighting } from "../events/eventLog.js";
+import type { Pairing } from "../events/probeReceiver.js";
+import type { TagRole } from "../rigs/rig.js";
+import type { PhonePlan } from "./phonePlan.js";
+import type { Platform, Skip } from "./platform.js";
+import type { Session } from "./session.js";
+import type { Timeline } from "./timeline.js";
+import type { WebView } from "./webView.js";
+
+export type OnePush = Parameters<Sender["send"]>[0];
+
+/** What the station found on a tag. */
+export interface StationReading {
+  /** The UID in hex. */
+  tagId: string;
+  records: NdefRecord[];
+}
+
+/** What the lab's own process does for one phone's tests: it holds the credentials, the reader and the rigs. */
+export interface LabServices {
+  send(request: OnePush): Promise<Outcome>;
+  presentTag(tag: TagRole): Promise<void>;
+  removeTag(): Promise<void>;
+  readTag(tag: TagRole): Promise<StationReading>;
+  /** No records erase the tag. */
+  writeTag(tag: TagRole, records: NdefRecordInput[]): Promise<void>;
+  /** Nothing in a lab without the probe. */
+  offerPairing(): Promise<Pairing | undefined>;
+  hasGreeted(pairingId: string): Promise<boolean>;
+  takeProbeReports(): Promise<Sighting[]>;
+  checkEvent(name: string, payload: unknown): Promise<string[]>;
+}
+
+/** What the steps of one test work with. */
+export interface TestSetting {
+  plan: PhonePlan;
+  services: LabServices;
+  session: Session;
+  platform: Platform;
+  webView: WebView;
+  log: EventLog;
+  timeline: Timeline;
+  skip: Skip;
+  /** What to undo when the test ends, by name. */
+  cleanups: Map<string, () => Promise<unknown>>;
+}

@@ -1,0 +1,62 @@
+import { type Attempt, countOf, type PhoneResult, type RunResult, type TestResult } from "../run/results.js";
+import { type Markup, markup } from "./markup.js";
+
+const seconds = (ms: number): string => (ms / 1000).toFixed(3);
+
+/** A lab fault is JUnit's `error` and an app's failure its `failure`; `flakyFailure` is Surefire's. */
+const ELEMENTS = { failed: "failure", "lab-fault": "error", flaky: "flakyFailure", skipped: "skipped" };
+
+function timelineText({ timeline }: Attempt): string {
+  return timeline
+    .map(({ at, text, latencyMs }) => {
+      const latency = latencyMs === undefined ? "" : ` after ${latencyMs} ms`;
+      return `${seconds(at - (timeline[0]?.at ?? at))} ${text}${latency}\n`;
+    })
+    .join("");
+}
+
+function testCase(
+  suite: string,
+  { file, name, status, reason = "", durationMs, attempts }: TestResult,
+): Markup {
+  const element = status === "passed" ? undefined : ELEMENTS[status];
+  const type = status !== "skipped" && markup` type="${status}"`;
+  const outcome =
+    element && markup`<${element} message="${reason.split("\n")[0]}"${type}>${reason}</${element}>`;
+  const output = attempts.map(timelineText).join("\n");
+  return markup`    <testcase classname="${suite}" name="${name}" file="${file}" time="${seconds(durationMs)}">${outcome}${
+    output && markup`<system-out>${output}</system-out>`
+  }</testcase>\n`;
+}
+
+/** What happened to the phone itself must show in CI too, so it becomes a case. */
+function casesOf({ fault, quarantine, tests }: PhoneResult): TestResult[] {
+  const phoneCase = { file: "", name: "the phone is fit to run", durationMs: 0, attempts: [] };
+  if (fault) return [...tests, { ...phoneCase, status: "lab-fault", reason: fault.message }];
+  if (quarantine && tests.length === 0) {
+    return [{ ...phoneCase, status: "skipped", reason: `In quarantine: ${quarantine}` }];
+  }
+  return tests;
+}
+
+function totals(cases: readonly TestResult[]): Markup {
+  const [failures, errors, skipped] = (["failed", "lab-fault", "skipped"] as const).map((status) =>
+    countOf(cases, status),
+  );
+  return markup`tests="${cases.length}" failures="${failures}" errors="${errors}" skipped="${skipped}"`;
+}
+
+export function junitReport({ phones, simulated, startedAt, durationMs }: RunResult): string {
+  const label = simulated ? " (simulated)" : "";
+  const suites = phones.map((phone) => {
+    const cases = casesOf(phone);
+    const time = seconds(cases.reduce((sum, test) => sum + test.durationMs, 0));
+    return markup`  <testsuite name="${phone.name}${label}" ${totals(cases)} time="${time}" timestamp="${startedAt}">
+    <properties><property name="platform" value="${phone.platform}"/><property name="simulated" value="${`${simulated}`}"/></properties>
+${cases.map((test) => testCase(phone.name, test))}  </testsuite>\n`;
+  });
+  return markup`<?xml version="1.0" encoding="UTF-8"?>
+<testsuites name="pushtap lab${label}" ${totals(phones.flatMap(casesOf))} time="${seconds(durationMs)}">
+${suites}</testsuites>
+`.text;
+}

@@ -1,0 +1,55 @@
+import { accessSync, constants, existsSync, mkdirSync, writeFileSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { z } from "zod";
+import { dataFolder, type Environment } from "../../src/settings/environment.js";
+import { fileError } from "../../src/userFiles.js";
+import { readStateFile, writeStateFile } from "../host/stateFile.js";
+import { type RunResult, summarise } from "../run/results.js";
+import { htmlReport } from "./html.js";
+import { junitReport } from "./junit.js";
+
+const count = z.number();
+
+const latestSchema = z.object({
+  html: z.string(),
+  junit: z.string(),
+  startedAt: z.string(),
+  summary: z.object({
+    passed: count,
+    failed: count,
+    skipped: count,
+    simulated: z.boolean(),
+    flaky: count,
+    labFaults: count,
+  }),
+});
+
+/** Where a run's reports are, by absolute path, and what they say. */
+export type ReportFiles = z.infer<typeof latestSchema>;
+
+const latestPath = (environment: Environment): string => join(dataFolder(environment), "latest-lab-run.json");
+
+/** Call it before the run, so that a folder that cannot be written costs no results. */
+export function makeReportFolder(folder: string): void {
+  try {
+    mkdirSync(folder, { recursive: true });
+    accessSync(folder, constants.W_OK);
+  } catch (error) {
+    throw fileError("write", folder, error);
+  }
+}
+
+export function writeReports(run: RunResult, folder: string, environment: Environment): ReportFiles {
+  const [html, junit] = [resolve(folder, "index.html"), resolve(folder, "junit.xml")];
+  writeFileSync(html, htmlReport(run));
+  writeFileSync(junit, junitReport(run));
+  const files = { html, junit, startedAt: run.startedAt, summary: summarise(run) };
+  writeStateFile(latestPath(environment), files);
+  return files;
+}
+
+/** The reports of the last `lab:run` with this data folder, if they are still there. */
+export function latestReport(environment: Environment): ReportFiles | undefined {
+  const latest = readStateFile(latestPath(environment), latestSchema);
+  return latest && existsSync(latest.html) ? latest : undefined;
+}

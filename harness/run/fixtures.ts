@@ -1,0 +1,92 @@
+import { randomBytes } from "node:crypto";
+import { test as base, inject, type TestAPI, type TestContext } from "vitest";
+import { codeOf } from "../../src/errors.js";
+import { remoteCalls } from "../host/remoteCalls.js";
+import { LabFault } from "../labFault.js";
+import type { Push, Tags } from "../phones/equipment.js";
+import type { Phone } from "../phones/phone.js";
+import { type Connection, openConnection, PhoneTest } from "../phones/phoneTest.js";
+import type { LabServices } from "../phones/testSetting.js";
+import type { Attempt } from "./results.js";
+import type { LabMeta, SuiteJob } from "./suiteJob.js";
+
+export interface LabFixtures {
+  phone: Phone;
+  push: Push;
+  tags: Tags;
+  /** A text that no other test or attempt has, to tell this test's pushes and tags from earlier ones. */
+  marker: string;
+}
+
+/** One session serves all of a phone's tests, and is replaced if it is lost. */
+class Line {
+  #connection: Connection | undefined;
+
+  async connection(): Promise<Connection> {
+    const job: SuiteJob | undefined = inject("pushtap");
+    if (!job) throw new Error('Device tests need a phone. Run them with "pushtap lab:run".');
+    this.#connection ??= await openConnection(job.plan, remoteCalls<LabServices>(job.services));
+    return this.#connection;
+  }
+
+  async hangUp(): Promise<void> {
+    await this.#connection?.session.close();
+    this.#connection = undefined;
+  }
+}
+
+async function faultOfLab(line: Line): Promise<LabFault | undefined> {
+  try {
+    await new PhoneTest(await line.connection()).checkHealth();
+    return undefined;
+  } catch (error) {
+    return error instanceof LabFault ? error : undefined;
+  }
+}
+
+/** A failure is the app's only if the lab is still sound afterwards. */
+async function blame(error: { name?: string; message: string }, line: Line): Promise<Attempt["failure"]> {
+  const fault = error.name === LabFault.name ? error : await faultOfLab(line);
+  if (!fault) return { blame: "app", message: error.message };
+  await line.hangUp();
+  return { blame: "lab", code: codeOf(fault), message: fault.message };
+}
+
+async function beginAttempt(line: Line, { task, skip, onTestFinished }: Lifecycle): Promise<PhoneTest> {
+  const earlierErrors = task.result?.errors?.length ?? 0;
+  let current: PhoneTest | undefined;
+  onTestFinished(async () => {
+    const error = task.result?.errors?.[earlierErrors];
+    const evidence = error && (await current?.evidence());
+    const observations = (await current?.end()) ?? { timeline: [], events: [] };
+    const failure = error && (await blame(error, line));
+    const meta: LabMeta = task.meta;
+    meta.labAttempts = [...(meta.labAttempts ?? []), { ...observations, evidence, failure }];
+  });
+  current = new PhoneTest(await line.connection(), (reason) => skip(reason));
+  await current.begin();
+  return current;
+}
+
+type Lifecycle = Pick<TestContext, "task" | "skip" | "onTestFinished">;
+
+const withLab = base.extend<LabFixtures & { labLine: Line; labAttempt: PhoneTest }>({
+  labLine: [
+    // biome-ignore lint/correctness/noEmptyPattern: vitest reads a fixture's needs from this pattern
+    async ({}, use) => {
+      const line = new Line();
+      await use(line);
+      await line.hangUp();
+    },
+    { scope: "worker" },
+  ],
+  labAttempt: async ({ labLine, task, skip, onTestFinished }, use) =>
+    use(await beginAttempt(labLine, { task, skip, onTestFinished })),
+  phone: ({ labAttempt }, use) => use(labAttempt.phone),
+  push: ({ labAttempt }, use) => use(labAttempt.push),
+  tags: ({ labAttempt }, use) => use(labAttempt.tags),
+  // biome-ignore lint/correctness/noEmptyPattern: vitest reads a fixture's needs from this pattern
+  marker: ({}, use) => use(`m${randomBytes(4).toString("hex")}`),
+});
+
+export const test = withLab as unknown as TestAPI<LabFixtures>;

@@ -1,0 +1,60 @@
+import { messageOf } from "../../src/errors.js";
+import { NfcError } from "../../src/nfc/nfcError.js";
+import type { WaitOptions } from "../../src/nfc/readerWatch.js";
+import type { Station } from "../../src/nfc/station.js";
+import type { Lab } from "../lab.js";
+import { LabFault } from "../labFault.js";
+import type { LabServices } from "../phones/testSetting.js";
+import type { Rig, TagRole } from "../rigs/rig.js";
+import { TagMover } from "../rigs/tagMover.js";
+
+type StationWork<Result> = (station: Station, options: WaitOptions) => Promise<Result>;
+
+/** The lab's side of one phone's tests. */
+export function labServices(lab: Lab, phone: string, rig?: Rig): LabServices {
+  const { reader, timeouts } = lab.file;
+  const rigMs = timeouts.rig * 1000;
+  const mover = rig && new TagMover(rig, rigMs);
+
+  /** Phones take turns at the reader, also across jobs. */
+  async function atStation<Result>(tag: TagRole, work: StationWork<Result>): Promise<Result> {
+    const station = await lab.station();
+    const lease = await lab.leases.take([`reader ${reader?.name ?? ""}`.trim()], rigMs);
+    try {
+      await mover?.present({ tag, target: "station", phone });
+      return await work(station, { reader: reader?.name, timeoutMs: timeouts.screen * 1000 });
+    } catch (cause) {
+      if (!(cause instanceof NfcError)) throw cause;
+      throw new LabFault("STATION_FAILED", `The station failed with ${cause.code}: ${cause.message}`, {
+        cause,
+      });
+    } finally {
+      await mover?.remove().finally(lease.release);
+    }
+  }
+
+  return {
+    async send(request) {
+      const sender = await lab.sender().catch((cause: unknown) => {
+        throw new LabFault("PUSH_FAILED", messageOf(cause), { cause });
+      });
+      // A test may well send what the sender warns of, such as data without an event.
+      return sender.send(request, { onWarning: () => {} });
+    },
+    presentTag: async (tag) => mover?.present({ tag, target: "phone", phone }),
+    removeTag: async () => mover?.remove(),
+    readTag: (tag) =>
+      atStation(tag, async (station, options) => {
+        const { tagId, records } = await station.read(options);
+        return { tagId, records };
+      }),
+    writeTag: (tag, records) =>
+      atStation(tag, async (station, options) => {
+        await (records.length > 0 ? station.write(records, options) : station.erase(options));
+      }),
+    offerPairing: async () => (await lab.probe())?.offerPairing(phone),
+    hasGreeted: async (pairingId) => (await lab.probe())?.hasGreeted(pairingId) ?? false,
+    takeProbeReports: async () => (await lab.probe())?.take(phone) ?? [],
+    checkEvent: async (name, payload) => lab.audit.problemsOf(name, payload),
+  };
+}

@@ -1,0 +1,89 @@
+import { expect } from "vitest";
+import type { EventName } from "../../src/events/types.js";
+import type { WaitOptions } from "../events/eventWatch.js";
+import { AppFailure } from "../labFault.js";
+import { type PayloadPart, Phone } from "../phones/phone.js";
+import { waitFor } from "../waitFor.js";
+
+declare module "vitest" {
+  // biome-ignore lint/suspicious/noExplicitAny: the type parameter must repeat vitest's own
+  interface Matchers<T = any> {
+    /** Waits for an event whose payload holds `payload`. With `.not`, the name may be left out. */
+    toFire<Name extends EventName>(
+      name?: Name,
+      payload?: NoInfer<PayloadPart<Name>>,
+      options?: WaitOptions,
+    ): Promise<void>;
+    /** Waits for a notification whose title or body holds `text`. */
+    toShowNotification(text: string): Promise<void>;
+    /** Waits for the WebView to show this path and query. */
+    toBeAt(route: string): Promise<void>;
+    /** Waits for the app's icon to show this number. */
+    toHaveBadge(count: number): Promise<void>;
+  }
+}
+
+interface Mode {
+  isNot: boolean;
+}
+
+interface Result {
+  pass: boolean;
+  message(): string;
+}
+
+/** Waits for `look` to find `wanted`; with `.not`, watches for the quiet time that it does not. */
+async function settle<Value>(
+  { isNot }: Mode,
+  received: unknown,
+  subject: string,
+  look: () => Promise<Value>,
+  wanted: Value,
+): Promise<Result> {
+  const { plan, timeline } = Phone.partsOf(received).test;
+  let found: Value | undefined;
+  const pass = await waitFor(
+    async () => {
+      found = await look();
+      return found === wanted;
+    },
+    plan.timeouts[isNot ? "quiet" : "event"] * 1000,
+  );
+  if (!pass === Boolean(isNot)) timeline.add("check", `${subject} is ${found}`);
+  const expected = isNot ? "which it must not be" : `not ${wanted}`;
+  return { pass: pass === true, message: () => `${subject} is ${found}, ${expected}.` };
+}
+
+async function toFire(
+  this: Mode,
+  received: unknown,
+  name?: string,
+  payload: object = {},
+  options?: WaitOptions,
+): Promise<Result> {
+  const { events } = Phone.partsOf(received);
+  try {
+    if (this.isNot) await events.none(name, payload, options);
+    else if (name) await events.next(name, payload, options);
+    else throw new TypeError("toFire needs the event's class name.");
+    return { pass: !this.isNot, message: () => "" };
+  } catch (error) {
+    if (!(error instanceof AppFailure)) throw error;
+    return { pass: Boolean(this.isNot), message: () => error.message };
+  }
+}
+
+expect.extend({
+  toFire,
+  toShowNotification(received: unknown, text: string) {
+    const { platform } = Phone.partsOf(received).test;
+    const look = async (): Promise<string> => ((await platform.hasNotification(text)) ? "shown" : "absent");
+    return settle(this, received, `The notification "${text}"`, look, "shown");
+  },
+  toBeAt(received: unknown, route: string) {
+    return settle(this, received, "The route", () => Phone.partsOf(received).phone.route(), route);
+  },
+  toHaveBadge(received: unknown, count: number) {
+    return settle(this, received, "The badge", () => Phone.partsOf(received).phone.badge(), count);
+  },
+});

@@ -1,0 +1,104 @@
+import type { DeclaredEvent } from "../events/eventAudit.js";
+import type { Evidence } from "../phones/evidence.js";
+import type { Observations } from "../phones/phoneTest.js";
+import type { PlatformName } from "../phones/platform.js";
+
+/** One try at a test. */
+export interface Attempt extends Observations {
+  failure?: { blame: "app" | "lab"; code?: string; message: string };
+  evidence?: Evidence;
+}
+
+export type TestStatus = "passed" | "flaky" | "failed" | "lab-fault" | "skipped";
+
+export interface TestResult {
+  file: string;
+  name: string;
+  status: TestStatus;
+  /** Why it failed or was skipped. */
+  reason?: string;
+  durationMs: number;
+  attempts: Attempt[];
+}
+
+export interface PhoneResult {
+  name: string;
+  platform: PlatformName;
+  udid: string;
+  /** What kept the phone from running all its tests. */
+  fault?: { code: string; message: string };
+  /** Why the phone is in quarantine, whether it was before this run or is from now on. */
+  quarantine?: string;
+  tests: TestResult[];
+}
+
+export interface RunResult {
+  simulated: boolean;
+  startedAt: string;
+  durationMs: number;
+  phones: PhoneResult[];
+  /** Observed events that do not fit their class. */
+  eventProblems: { phone: string; test: string; problem: string }[];
+  /** Events that a plugin's manifest declares and no test saw. */
+  unseenEvents: DeclaredEvent[];
+}
+
+export interface RunSummary {
+  /** Includes the flaky ones. */
+  passed: number;
+  failed: number;
+  skipped: number;
+  simulated: boolean;
+  flaky: number;
+  /** Tests and phones that the lab failed. They count nowhere else. */
+  labFaults: number;
+}
+
+/** A test is the app's failure if the app failed any attempt, and the lab's only if the lab failed them all. */
+export function judge(
+  isPassed: boolean,
+  attempts: readonly Attempt[],
+): Pick<TestResult, "status" | "reason"> {
+  const failures = attempts.flatMap(({ failure }) => failure ?? []);
+  const failure = failures.findLast(({ blame }) => blame === "app") ?? failures.at(-1);
+  if (isPassed) return { status: failure ? "flaky" : "passed", reason: failure?.message };
+  return { status: failure?.blame === "lab" ? "lab-fault" : "failed", reason: failure?.message };
+}
+
+export function countOf(tests: readonly TestResult[], ...statuses: TestStatus[]): number {
+  return tests.filter(({ status }) => statuses.includes(status)).length;
+}
+
+export function summarise({ phones, simulated }: RunResult): RunSummary {
+  const tests = phones.flatMap((phone) => phone.tests);
+  return {
+    passed: countOf(tests, "passed", "flaky"),
+    failed: countOf(tests, "failed"),
+    skipped: countOf(tests, "skipped"),
+    simulated,
+    flaky: countOf(tests, "flaky"),
+    labFaults: countOf(tests, "lab-fault") + phones.filter(({ fault }) => fault).length,
+  };
+}
+
+export function exitCodeOf({ passed, failed, labFaults }: RunSummary): number {
+  if (failed > 0) return 1;
+  return labFaults > 0 || passed === 0 ? 3 : 0;
+}
+
+export function describeSummary({
+  passed,
+  failed,
+  skipped,
+  flaky,
+  labFaults,
+  simulated,
+}: RunSummary): string {
+  const counts = [
+    `${passed} passed${flaky ? ` (${flaky} flaky)` : ""}`,
+    `${failed} failed`,
+    `${skipped} skipped`,
+    ...(labFaults ? [`${labFaults} lab fault${labFaults === 1 ? "" : "s"}`] : []),
+  ];
+  return `${counts.join(", ")}${simulated ? " (simulated)" : ""}`;
+}

@@ -1,0 +1,90 @@
+import { setMaxListeners } from "node:events";
+import { readdirSync } from "node:fs";
+import { InputError } from "../../src/errors.js";
+import { packagePath } from "../../src/packagePath.js";
+import type { Lab } from "../lab.js";
+import { requireLabPackages } from "../peers.js";
+import type { LabFile, PhoneSettings } from "../setup/labFile.js";
+import type { PhoneResult, RunResult } from "./results.js";
+import { type RunListeners, runPhone } from "./runPhone.js";
+import { recordRun } from "./strikes.js";
+import type { Suites } from "./suiteJob.js";
+
+export interface RunOptions extends RunListeners {
+  /** Part of a test's name, or a suite's file name. */
+  filter?: string;
+  /** Names from the lab file. Default: every phone. */
+  phones?: readonly string[];
+  /** Files or globs to run in place of the lab file's suites, from the working folder. */
+  suites?: readonly string[];
+  signal?: AbortSignal;
+}
+
+export function phoneNamed({ phones }: LabFile, name: string): PhoneSettings {
+  const phone = phones.find((each) => each.name === name);
+  if (phone) return phone;
+  const names = phones.map((each) => each.name).join(", ");
+  throw new InputError("UNKNOWN_PHONE", `The lab has no phone "${name}". Choose from: ${names}.`);
+}
+
+function suitesOf({ folder, suites, retries }: LabFile, { filter, suites: chosen }: RunOptions): Suites {
+  if (chosen) return { root: process.cwd(), builtIn: [], patterns: [...chosen], filter, retries };
+  const builtIn = readdirSync(packagePath("dist/device-tests"))
+    .filter((file) => file.endsWith(".test.js") && suites.builtIn.some((area) => file.startsWith(area)))
+    .map((file) => packagePath("dist/device-tests", file));
+  return { root: folder, builtIn, patterns: suites.files, filter, retries };
+}
+
+/** Phones that share a rig form one queue. The queues run in parallel. */
+function queuesOf(phones: readonly PhoneSettings[]): PhoneSettings[][] {
+  const queues = new Map<unknown, PhoneSettings[]>();
+  for (const phone of phones)
+    queues.set(phone.rig ?? phone, [...(queues.get(phone.rig ?? phone) ?? []), phone]);
+  return [...queues.values()];
+}
+
+function auditEvents(
+  { audit }: Lab,
+  phones: readonly PhoneResult[],
+): Pick<RunResult, "eventProblems" | "unseenEvents"> {
+  const observed = phones.flatMap(({ name: phone, tests }) =>
+    tests.flatMap(({ name: test, attempts }) =>
+      attempts.flatMap(({ events }) => events.map((event) => ({ phone, test, event }))),
+    ),
+  );
+  return {
+    eventProblems: observed.flatMap(({ phone, test, event }) =>
+      audit.problemsOfObserved(event).map((problem) => ({ phone, test, problem })),
+    ),
+    unseenEvents: audit.unseen(observed.map(({ event }) => event.name)),
+  };
+}
+
+/** Runs the suites on the lab's phones. The lab stays open. */
+export async function runLab(lab: Lab, options: RunOptions = {}): Promise<RunResult> {
+  const { file, simulated } = lab;
+  const chosen = options.phones
+    ? [...new Set(options.phones)].map((name) => phoneNamed(file, name))
+    : file.phones;
+  requireLabPackages(["phones", "suites"]);
+  const suites = suitesOf(file, options);
+  // Missing credentials are better refused now than in the middle of the run.
+  if (!options.filter && !options.suites && file.suites.builtIn.includes("push")) await lab.sender();
+
+  const startedAt = new Date();
+  const refusal = new AbortController();
+  const signal = AbortSignal.any([refusal.signal, ...(options.signal ? [options.signal] : [])]);
+  setMaxListeners(0, signal);
+  const results = new Map<PhoneSettings, PhoneResult>();
+  const runQueue = async (queue: PhoneSettings[]): Promise<void> => {
+    for (const phone of queue) results.set(phone, await runPhone(lab, phone, suites, options, signal));
+  };
+  await Promise.all(queuesOf(chosen).map((queue) => runQueue(queue).catch((error) => refusal.abort(error))));
+  refusal.signal.throwIfAborted();
+
+  const phones = chosen
+    .flatMap((phone) => results.get(phone) ?? [])
+    .map((phone, _, all) => recordRun(lab.quarantine, phone, all));
+  const durationMs = Date.now() - startedAt.getTime();
+  return { simulated, startedAt: startedAt.toISOString(), durationMs, phones, ...auditEvents(lab, phones) };
+}

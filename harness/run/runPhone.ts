@@ -1,0 +1,84 @@
+import { codeOf, InputError, messageOf } from "../../src/errors.js";
+import { serveCalls } from "../host/callServer.js";
+import { equipmentOf, type Lab } from "../lab.js";
+import { LabFault } from "../labFault.js";
+import type { PhoneSettings } from "../setup/labFile.js";
+import type { PhoneResult, TestResult } from "./results.js";
+import { runSuites } from "./runSuites.js";
+import { isPhonesFault } from "./strikes.js";
+import type { Suites } from "./suiteJob.js";
+import { checkHealth, withRig } from "./withPhone.js";
+
+/** A phone that has dropped out would otherwise sit through every remaining test's timeouts. */
+const FAULTS_IN_A_ROW = 3;
+
+export interface RunListeners {
+  onTest?(phone: string, test: TestResult): void;
+  onNote?(phone: string, note: string): void;
+}
+
+async function runLeased(
+  lab: Lab,
+  phone: PhoneSettings,
+  suites: Suites,
+  { onTest, onNote }: Required<RunListeners>,
+  stop: AbortController,
+): Promise<void> {
+  await withRig(lab, phone, async (plan, services) => {
+    await checkHealth(plan, services);
+    const server = await serveCalls(services);
+    let faults = 0;
+    const listeners = {
+      onOutput: (text: string) => onNote(phone.name, text.trimEnd()),
+      onTest(test: TestResult): void {
+        onTest(phone.name, test);
+        if (test.status !== "skipped") faults = isPhonesFault(test) ? faults + 1 : 0;
+        if (faults < FAULTS_IN_A_ROW) return;
+        stop.abort(
+          new LabFault("PHONE_GIVEN_UP", `Given up after ${faults} lab faults in a row: ${test.reason}`),
+        );
+      },
+    };
+    await runSuites({ plan, services: server.address, suites }, listeners, stop.signal).finally(server.close);
+  });
+  stop.signal.throwIfAborted();
+}
+
+/** Leases a phone with its rig, checks its health and runs the suites. Only bad input makes it throw. */
+export async function runPhone(
+  lab: Lab,
+  phone: PhoneSettings,
+  suites: Suites,
+  { onTest, onNote = () => {} }: RunListeners,
+  signal: AbortSignal,
+): Promise<PhoneResult> {
+  const { name, platform, udid } = phone;
+  const result: PhoneResult = { name, platform, udid, tests: [] };
+  const record = lab.quarantine.read(udid);
+  if (record?.quarantinedAt) return { ...result, quarantine: record.reason };
+
+  const stop = new AbortController();
+  const stopOn = (cause: AbortSignal, code: string, message: string): void => {
+    const abort = (): void => stop.abort(new LabFault(code, message));
+    if (cause.aborted) abort();
+    cause.addEventListener("abort", abort, { signal: stop.signal });
+  };
+  const collect = (_: string, test: TestResult): void => {
+    result.tests.push(test);
+    onTest?.(name, test);
+  };
+  stopOn(signal, "STOPPED", "The run was stopped before its end.");
+  try {
+    const equipment = equipmentOf(phone);
+    let lease = await lab.leases.tryTake(equipment);
+    if (!lease) onNote(name, "Waiting for another job to release it.");
+    lease ??= await lab.leases.take(equipment, lab.file.timeouts.lease * 1000, stop.signal);
+    stopOn(lease.lost, "LEASE_LOST", "The lease expired during the run, so another job may have the phone.");
+    await runLeased(lab, phone, suites, { onTest: collect, onNote }, stop).finally(lease.release);
+  } catch (error) {
+    if (error instanceof InputError) throw error;
+    result.fault = { code: codeOf(error) ?? "UNEXPECTED", message: messageOf(error) };
+  }
+  stop.abort();
+  return result;
+}

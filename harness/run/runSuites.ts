@@ -1,0 +1,49 @@
+import { packagePath } from "../../src/packagePath.js";
+import { supervise } from "../../src/process/supervisor.js";
+import { LabFault } from "../labFault.js";
+import type { TestResult } from "./results.js";
+import type { FromSuiteProcess, SuiteJob, ToSuiteProcess } from "./suiteJob.js";
+
+/** How long a cancelled run may take to put the phone back in order. */
+const WIND_DOWN_MS = 20_000;
+
+export interface SuiteListeners {
+  onTest(test: TestResult): void;
+  onOutput(text: string): void;
+}
+
+/** Runs one phone's suites in a process of their own, until they end or `signal` aborts. */
+export async function runSuites(
+  job: SuiteJob,
+  listeners: SuiteListeners,
+  signal: AbortSignal,
+): Promise<void> {
+  let finish: (crash?: string) => void = () => {};
+  const finished = new Promise<string | undefined>((resolve) => {
+    finish = resolve;
+  });
+  const child = await supervise({
+    name: "The test runner",
+    command: process.execPath,
+    args: [packagePath("dist/harness/run/suiteProcess.js")],
+    ipc: true,
+    maxRestarts: 0,
+    onOutput: listeners.onOutput,
+    onCrash: (error) => finish(error.message),
+  });
+  const tell = (message: ToSuiteProcess): void => void child.process?.send(message, () => {});
+  const cancel = (): void => {
+    tell({ cancel: true });
+    setTimeout(finish, WIND_DOWN_MS).unref();
+  };
+  child.process?.on("message", (message: FromSuiteProcess) =>
+    "test" in message ? listeners.onTest(message.test) : finish(message.crash),
+  );
+  tell({ job });
+  if (signal.aborted) cancel();
+  signal.addEventListener("abort", cancel);
+  const crash = await finished;
+  signal.removeEventListener("abort", cancel);
+  await child.stop();
+  if (crash) throw new LabFault("RUNNER_FAILED", crash);
+}

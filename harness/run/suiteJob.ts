@@ -1,0 +1,35 @@
+import type { CallAddress } from "../host/remoteCalls.js";
+import type { PhonePlan } from "../phones/phonePlan.js";
+import type { Attempt, TestResult } from "./results.js";
+
+export interface Suites {
+  /** The folder that `patterns` start from. */
+  root: string;
+  /** Absolute paths of the package's own suites. */
+  builtIn: string[];
+  patterns: string[];
+  /** Part of a test's name, or the end of a file's. */
+  filter?: string;
+  retries: number;
+}
+
+/** What the lab tells the process that runs one phone's suites. */
+export interface SuiteJob {
+  plan: PhonePlan;
+  services: CallAddress;
+  suites: Suites;
+}
+
+export type ToSuiteProcess = { job: SuiteJob } | { cancel: true };
+export type FromSuiteProcess = { test: TestResult } | { done: true; crash?: string };
+
+/** How the fixtures hand their record of a test to the reporter. */
+export interface LabMeta {
+  labAttempts?: Attempt[];
+}
+
+declare module "vitest" {
+  interface ProvidedContext {
+    pushtap?: SuiteJob;
+  }
+}

@@ -1,0 +1,45 @@
+import type { Lab } from "../lab.js";
+import { AppFailure } from "../labFault.js";
+import type { PhonePlan } from "../phones/phonePlan.js";
+import { type Connection, openConnection, PhoneTest } from "../phones/phoneTest.js";
+import type { LabServices } from "../phones/testSetting.js";
+import type { PhoneSettings } from "../setup/labFile.js";
+import { labServices } from "./labServices.js";
+
+/** Opens a leased phone's rig for the length of `work`. */
+export async function withRig<Result>(
+  lab: Lab,
+  phone: PhoneSettings,
+  work: (plan: PhonePlan, services: LabServices) => Promise<Result>,
+): Promise<Result> {
+  const rig = phone.rig === undefined ? undefined : await lab.openRig(phone.rig);
+  const services = labServices(lab, phone.name, rig);
+  try {
+    return await work(await lab.planFor(phone, rig), services);
+  } finally {
+    await services.removeTag().finally(() => rig?.close?.());
+  }
+}
+
+/** Opens a session for the length of `work`, once the phone has passed its health check. */
+export async function withHealthyPhone<Result>(
+  plan: PhonePlan,
+  services: LabServices,
+  work: (connection: Connection) => Promise<Result>,
+): Promise<Result> {
+  const connection = await openConnection(plan, services);
+  try {
+    await new PhoneTest(connection).checkHealth().catch((error: unknown) => {
+      // An app that crashes at its start is for the tests to report.
+      if (!(error instanceof AppFailure)) throw error;
+    });
+    return await work(connection);
+  } finally {
+    await connection.session.close();
+  }
+}
+
+/** Throws a `LabFault` unless the phone is fit for a run. */
+export function checkHealth(plan: PhonePlan, services: LabServices): Promise<void> {
+  return withHealthyPhone(plan, services, async () => {});
+}

@@ -1,0 +1,158 @@
+import { existsSync } from "node:fs";
+import { dirname, resolve } from "node:path";
+import { parse } from "yaml";
+import { z } from "zod";
+import { InputError, messageOf } from "../../src/errors.js";
+import { parseInput } from "../../src/parseInput.js";
+import { readUserText } from "../../src/userFiles.js";
+import { refuseNewerVersion } from "../host/stateFile.js";
+import { LOCATORS } from "../phones/locators.js";
+import { abilitiesSchema } from "../rigs/rig.js";
+import { nfcSettingsSchema } from "./nfcFunctions.js";
+
+export const DEFAULT_LAB_FILE = "lab.yaml";
+export const BUILT_IN_SUITES = ["push", "nfc", "shell"] as const;
+
+const text = z.string({ error: "expected text (put a number in quotes)" }).min(1);
+const seconds = z.number().positive().max(86_400);
+const httpUrl = z.url({ protocol: /^https?$/ });
+const route = z.string().startsWith("/");
+/** An app id reaches adb's shell, so it holds nothing that a shell reads. */
+const appId = z.string().regex(/^[A-Za-z][\w-]*(\.[\w-]+)+$/, "expected an id such as com.example.app");
+
+const appSchema = z.strictObject({
+  id: appId,
+  name: text.optional(),
+  path: text.optional(),
+  scheme: z
+    .string()
+    .regex(/^[a-z][a-z\d+.-]*$/i, "expected a scheme such as myapp")
+    .optional(),
+  webview: z.boolean().default(true),
+  activity: text.default("com.nativephp.mobile.ui.MainActivity"),
+  iosBuild: text.optional(),
+  dataEvent: text.default("Native\\Mobile\\Events\\PushNotification\\PushNotificationReceived"),
+  home: route.default("/"),
+  linkRoute: route.default("/?from=pushtap"),
+  nativeItems: z.array(z.strictObject({ label: text, route })).default([]),
+});
+
+const phoneFields = {
+  name: text,
+  udid: text,
+  appId: appId.optional(),
+  rig: text.optional(),
+  capabilities: z.record(z.string(), z.unknown()).default({}),
+};
+
+const locatorsOf = (defaults: object) => z.partialRecord(z.enum(Object.keys(defaults)), text).default({});
+
+const phoneSchema = z.discriminatedUnion("platform", [
+  z.strictObject({ ...phoneFields, platform: z.literal("android"), locators: locatorsOf(LOCATORS.android) }),
+  z.strictObject({ ...phoneFields, platform: z.literal("ios"), locators: locatorsOf(LOCATORS.ios) }),
+]);
+
+const rigFields = { id: text, abilities: abilitiesSchema.prefault({}) };
+const command = z.tuple([text], z.string(), { error: "expected a list: the program, then its arguments" });
+
+const rigSchema = z.discriminatedUnion("type", [
+  z.strictObject({ ...rigFields, type: z.literal("prompt") }),
+  z.strictObject({ ...rigFields, type: z.literal("command"), present: command, remove: command }),
+  z.strictObject({ ...rigFields, type: z.literal("http"), url: httpUrl, tokenFrom: text.optional() }),
+  z.strictObject({ id: text, type: z.literal("module"), path: text, options: z.unknown().optional() }),
+]);
+
+const fieldsSchema = z.strictObject({
+  version: z.literal(1, { error: "expected 1" }),
+  app: appSchema,
+  phones: z.array(phoneSchema).min(1, "list at least one phone"),
+  appium: z.strictObject({ url: httpUrl.optional(), home: text.optional() }).default({}),
+  probe: z.strictObject({ host: text, port: z.int().min(0).max(65_535).default(0) }).optional(),
+  reader: z.strictObject({ name: text.optional() }).optional(),
+  rigs: z.array(rigSchema).default([]),
+  nfc: nfcSettingsSchema.prefault({}),
+  plugins: z.array(text).default([]),
+  suites: z
+    .strictObject({
+      builtIn: z.array(z.enum(BUILT_IN_SUITES)).default([...BUILT_IN_SUITES]),
+      files: z.array(text).default([]),
+    })
+    .prefault({}),
+  retries: z.int().min(0).max(10).default(1),
+  quarantineAfter: z.int().min(1).default(3),
+  timeouts: z
+    .strictObject({
+      event: seconds.default(30),
+      quiet: seconds.default(5),
+      screen: seconds.default(30),
+      rig: seconds.max(240).default(120),
+      test: seconds.default(600),
+      lease: z.number().min(0).default(900),
+    })
+    .prefault({}),
+});
+
+const labFileSchema = fieldsSchema.superRefine(({ app, phones, rigs, probe }, context) => {
+  const refuse = (path: PropertyKey[], message: string): void =>
+    context.addIssue({ code: "custom", path, message });
+  const refuseRepeats = (list: string, field: string, values: string[]): void => {
+    const index = values.findIndex((value, at) => values.indexOf(value) < at);
+    if (index >= 0) refuse([list, index, field], `"${values[index]}" is listed twice`);
+  };
+  const rigIds = rigs.map(({ id }) => id);
+  refuseRepeats("rigs", "id", rigIds);
+  for (const field of ["name", "udid"] as const) {
+    const values = phones.map((phone) => phone[field]);
+    refuseRepeats("phones", field, values);
+  }
+  for (const [index, { rig }] of phones.entries()) {
+    if (rig && !rigIds.includes(rig)) refuse(["phones", index, "rig"], `no rig has the id "${rig}"`);
+  }
+  if (!app.webview && !(probe && app.scheme)) {
+    refuse(["app", "webview"], "without a WebView the lab needs probe and app.scheme");
+  }
+});
+
+export type LabFile = z.output<typeof labFileSchema> & {
+  /** The folder that relative paths start from. */
+  folder: string;
+};
+export type AppSettings = LabFile["app"];
+export type PhoneSettings = LabFile["phones"][number];
+export type RigSettings = LabFile["rigs"][number];
+
+/** Validates a lab file's content and makes its paths absolute. */
+export function parseLabFile(content: unknown, path: string): LabFile {
+  refuseNewerVersion(content, path);
+  const file = parseInput(labFileSchema, content, "INVALID_LAB_FILE", (field) =>
+    `${path} ${field.map(String).join(".")}`.trim(),
+  );
+  const folder = dirname(resolve(path));
+  const absolute = (relative?: string): string | undefined => relative && resolve(folder, relative);
+  return {
+    ...file,
+    folder,
+    app: { ...file.app, path: absolute(file.app.path), iosBuild: absolute(file.app.iosBuild) },
+    appium: { ...file.appium, home: absolute(file.appium.home) },
+    plugins: file.plugins.map((manifest) => resolve(folder, manifest)),
+    nfc: { ...file.nfc, manifest: absolute(file.nfc.manifest) },
+  };
+}
+
+export function readLabFile(path: string = DEFAULT_LAB_FILE): LabFile {
+  if (!existsSync(path)) {
+    throw new InputError(
+      "NO_LAB_FILE",
+      `There is no ${path}. Write one with "pushtap lab:init", or try the simulated lab with --sim.`,
+    );
+  }
+  const source = readUserText(path);
+  let content: unknown;
+  try {
+    content = parse(source, { merge: true, logLevel: "error" });
+  } catch (error) {
+    const [problem] = messageOf(error).split(":\n");
+    throw new InputError("INVALID_LAB_FILE", `${path} is not valid YAML: ${problem}.`);
+  }
+  return parseLabFile(content, path);
+}

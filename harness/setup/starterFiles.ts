@@ -1,0 +1,109 @@
+import { builtInEvent } from "../../src/events/catalogue.js";
+import type { Manifest } from "../../src/events/plugins/manifest.js";
+
+export interface LabFacts {
+  appId: string;
+  appName?: string;
+  scheme?: string;
+  /** Paths from the lab file's folder. */
+  appPath?: string;
+  manifests: string[];
+}
+
+/** JSON's strings are YAML's and TypeScript's too, so text from a manifest stays text. */
+const quoted = (text: string): string => JSON.stringify(text);
+
+function setting(key: string, value: string | undefined, example: string): string {
+  return value === undefined ? `# ${key}: ${example}` : `${key}: ${quoted(value)}`;
+}
+
+export function starterLabFile({ appId, appName, scheme, appPath, manifests }: LabFacts): string {
+  return `version: 1
+
+app:
+  id: ${quoted(appId)}
+  ${setting("name", appName, "My App")} # the label under the icon, for the iOS badge
+  ${setting("path", appPath, ".")} # the Laravel app, for its event classes and plugins
+  ${setting("scheme", scheme, "myapp")}
+  # iosBuild: build/app.ipa # lets the lab reinstall, so that iOS asks for permission again
+
+phones:
+  - name: android
+    platform: android
+    udid: REPLACE-WITH-SERIAL # from "adb devices"
+    # rig: bench
+  # - name: iphone
+  #   platform: ios
+  #   udid: 00008110-000A1B2C3D4E5F60 # from "xcrun xctrace list devices"
+  #   capabilities: { xcodeOrgId: ABCDE12345, xcodeSigningId: Apple Development }
+
+# Events of a backgrounded or killed app need the probe, and PUSHTAP_PROBE_KEY.
+# probe: { host: 192.168.1.20 } # this machine, as the phones reach it
+
+# NFC tests need a reader, and a rig that moves tags.
+# reader: {}
+# rigs:
+#   - { id: bench, type: prompt, abilities: { tags: [main] } }
+
+# Manifests of plugins that are not in the app's vendor folder.
+plugins: [${manifests.map(quoted).join(", ")}]
+
+suites:
+  builtIn: [push, nfc, shell]
+  files: ["device-tests/**/*.test.ts"]
+`;
+}
+
+export const FIRST_SUITE = String.raw`import { expect, test } from "pushtap/harness";
+
+// Put one of your own event classes here. The payload's keys are its constructor's arguments.
+const EVENT = "Native\\Mobile\\Events\\PushNotification\\PushNotificationReceived";
+
+test("a data push fires its event", async ({ phone, push, marker }) => {
+  const token = await phone.enroll();
+  await push.send({ to: { token }, event: EVENT, payload: { data: { marker } } });
+  await expect(phone).toFire(EVENT, { data: { marker } });
+});
+`;
+
+function functionTest({ name, android, ios }: Manifest["bridge_functions"][number]): string {
+  const only =
+    android && ios
+      ? ""
+      : `    phone.only("${android ? "android" : "ios"}", "the other platform lacks it");\n`;
+  return `  test.skip(${quoted(`${name} answers`)}, async ({ phone }) => {
+${only}    await expect(phone.call(${quoted(name)}, {})).resolves.toBeDefined();
+  });
+`;
+}
+
+const words = (name: string): string[] => name.split(/(?=[A-Z])|\W/).map((word) => word.toLowerCase());
+
+/** A manifest does not say which function causes an event, so the one with the most words in common is offered. */
+function eventTest(event: string, functions: readonly string[]): string {
+  const shortName = event.replace(/^.*\\/, "");
+  const shared = (name: string): number =>
+    words(name.replace(/^.*\./, "")).filter((word) => shortName.toLowerCase().includes(word)).length;
+  const [cause] = functions.toSorted((one, other) => shared(other) - shared(one));
+  const keys = builtInEvent(event)?.params.map(({ name }) => name) ?? [];
+  return `  test.skip(${quoted(`${shortName} fires`)}, async ({ phone }) => {
+    ${cause === undefined ? "// Cause the event here." : `await phone.call(${quoted(cause)}, {});`}
+    await expect(phone).toFire(${quoted(event)}, {});${keys.length > 0 ? ` // ${keys.join(", ")}` : ""}
+  });
+`;
+}
+
+export function pluginSuite({ namespace, bridge_functions: functions, events }: Manifest): string {
+  const names = functions.map(({ name }) => name);
+  const tests = [...functions.map(functionTest), ...events.map((event) => eventTest(event, names))];
+  return `import { describe, expect, test } from "pushtap/harness";
+
+// A manifest gives names only, and a bridge function may do anything: record, pay, erase.
+// For each test, fill in the parameters and the expected payload, then remove ".skip".
+describe(${quoted(namespace)}, () => {
+  test("the app starts with the plugin in it", async ({ phone }) => {
+    await expect(phone.state()).resolves.toBe("foreground");
+  });
+${tests.map((test) => `\n${test}`).join("")}});
+`;
+}

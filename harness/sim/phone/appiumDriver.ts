@@ -1,0 +1,131 @@
+import { BaseDriver, DeviceSettings, errors, W3C_ELEMENT_KEY } from "appium/driver.js";
+import { remoteCalls } from "../../host/remoteCalls.js";
+import type { Cable } from "./cable.js";
+import type { ScreenSettings } from "./screen.js";
+
+// Appium loads this file. The phones themselves live in the lab's process, at the other end of the cable.
+
+const NATIVE = "NATIVE_APP";
+const [text, number, flag] = [{ isString: true }, { isNumber: true }, { isBoolean: true }] as const;
+const COMMON = { udid: { ...text, presence: true }, mjpegServerPort: number } as const;
+
+type Base = BaseDriver<typeof COMMON>;
+type Element = Record<typeof W3C_ELEMENT_KEY, string>;
+
+const cable = remoteCalls<Cable>(JSON.parse(process.env.PUSHTAP_SIM_CABLE ?? "{}"));
+
+abstract class SimulatedDriver extends BaseDriver<typeof COMMON> {
+  override locatorStrategies = ["xpath"];
+  override settings = new DeviceSettings({});
+  #context = NATIVE;
+  /** The process whose WebView the driver is attached to. It does not follow a restart. */
+  #pid = 0;
+
+  constructor(options: ConstructorParameters<typeof BaseDriver>[0], logType: string, capabilities: object) {
+    super(options);
+    this.desiredCapConstraints = { ...COMMON, ...capabilities };
+    const getter = async (): Promise<object[]> =>
+      (await cable.log(this.opts.udid)).map((message) => ({ message }));
+    this.supportedLogTypes = { [logType]: { description: "The simulated phone's log", getter } };
+  }
+
+  override async createSession(
+    ...args: Parameters<Base["createSession"]>
+  ): ReturnType<Base["createSession"]> {
+    const session = await super.createSession(...args);
+    try {
+      // Real drivers only warn of a capability that they do not know.
+      const unknown = Object.keys(this.caps).filter(
+        (name) => !name.includes(":") && !(name in this._desiredCapConstraints),
+      );
+      if (unknown.length > 0) throw new Error(`Unknown capabilities: ${unknown.join(", ")}`);
+      await cable.connect(this.opts.udid, this.opts.platformName.toLowerCase());
+      return session;
+    } catch (error) {
+      await this.deleteSession();
+      throw error;
+    }
+  }
+
+  async getContexts(): Promise<string[]> {
+    return [NATIVE, ...(await cable.webViews(this.opts.udid))];
+  }
+
+  async getCurrentContext(): Promise<string> {
+    await cable.connect(this.opts.udid, this.opts.platformName.toLowerCase());
+    return this.#context;
+  }
+
+  async setContext(name: string): Promise<void> {
+    if (name === this.#context) return;
+    if (name !== NATIVE) {
+      if (!(await this.getContexts()).includes(name)) throw new errors.NoSuchContextError();
+      this.#pid = await cable.attach(this.opts.udid);
+    }
+    this.#context = name;
+  }
+
+  async execute(script: string, args: unknown[]): Promise<unknown> {
+    const [, name] = /^mobile:\s*(\w+)$/.exec(script) ?? [];
+    if (name === "shell") this.assertFeatureEnabled("adb_shell");
+    if (name) return cable.mobile(this.opts.udid, name, args[0]);
+    if (this.#context === NATIVE) throw new errors.NotImplementedError("Scripts need a WebView context");
+    return cable.runScript(this.opts.udid, this.#pid, script, args);
+  }
+
+  override async findElements(strategy: string, selector: string): Promise<Element[]> {
+    this.validateLocatorStrategy(strategy);
+    if (this.#context !== NATIVE) throw new errors.NotImplementedError("A simulated page takes scripts only");
+    return (await cable.find(this.opts.udid, this.#screen, selector)).map((id) => ({
+      [W3C_ELEMENT_KEY]: id,
+    }));
+  }
+
+  override async findElement(strategy: string, selector: string): Promise<Element> {
+    const [element] = await this.findElements(strategy, selector);
+    if (!element) throw new errors.NoSuchElementError();
+    return element;
+  }
+
+  click(elementId: string): Promise<void> {
+    return cable.tap(this.opts.udid, elementId);
+  }
+
+  async getAttribute(name: string, elementId: string): Promise<string | null> {
+    return (await cable.attribute(this.opts.udid, elementId, name)) || null;
+  }
+
+  override async getPageSource(): Promise<string> {
+    if (this.#context === NATIVE) return cable.source(this.opts.udid, this.#screen);
+    return String(await this.execute("return document.documentElement.outerHTML", []));
+  }
+
+  getScreenshot(): Promise<string> {
+    return cable.screenshot(this.opts.udid, this.#screen);
+  }
+
+  get #screen(): ScreenSettings {
+    return this.settings.getSettings();
+  }
+}
+
+export class SimulatedAndroidDriver extends SimulatedDriver {
+  constructor(options: ConstructorParameters<typeof BaseDriver>[0]) {
+    super(options, "logcat", {
+      appPackage: text,
+      appActivity: text,
+      autoLaunch: flag,
+      recreateChromeDriverSessions: flag,
+      nativeWebScreenshot: flag,
+      systemPort: number,
+      chromedriverPort: number,
+      webviewDevtoolsPort: number,
+    });
+  }
+}
+
+export class SimulatedIosDriver extends SimulatedDriver {
+  constructor(options: ConstructorParameters<typeof BaseDriver>[0]) {
+    super(options, "syslog", { bundleId: text, wdaLocalPort: number, derivedDataPath: text });
+  }
+}

@@ -1,0 +1,53 @@
+import { z } from "zod";
+import { APP } from "./device.js";
+import {
+  appStateCode,
+  command,
+  type MobileCommand,
+  openLink,
+  SHARED_COMMANDS,
+  theApp,
+} from "./mobileCommand.js";
+import { IOS_PROMPT_BUTTONS } from "./screen.js";
+import { endApp } from "./simulatedPhone.js";
+
+const point = z.number();
+
+export const IOS_COMMANDS: Record<string, MobileCommand> = {
+  ...SHARED_COMMANDS,
+  activateApp: command({ bundleId: theApp }, ({ device }) => device.launch()),
+  queryAppState: command({ bundleId: theApp }, appStateCode),
+  isAppInstalled: command(
+    { bundleId: z.string() },
+    ({ device }, { bundleId }) => device.isInstalled && bundleId === APP.id,
+  ),
+  terminateApp: command({ bundleId: theApp }, (phone) => endApp(phone, "killed")),
+  deepLink: command({ url: z.string(), bundleId: theApp }, openLink),
+  removeApp: command({ bundleId: theApp }, async (phone) => {
+    await endApp(phone, "stopped");
+    phone.device.isInstalled = false;
+    phone.device.parts.laravel.probe?.forget();
+    phone.push.uninstall();
+  }),
+  installApp: command({ app: z.string() }, ({ device }) => {
+    device.isInstalled = true;
+  }),
+  alert: command(
+    { action: z.literal("accept"), buttonLabel: z.enum(IOS_PROMPT_BUTTONS) },
+    ({ push }, args) => {
+      if (!push.prompt)
+        throw new Error("An attempt was made to operate on a modal dialog when one was not open");
+      push.answerPrompt(args.buttonLabel === "Allow");
+    },
+  ),
+  pressButton: command({ name: z.literal("home") }, ({ device }) => {
+    if (device.isShadeOpen) device.isShadeOpen = false;
+    else device.goHome();
+  }),
+  dragFromToForDuration: command(
+    { duration: point, fromX: point, fromY: point, toX: point, toY: point },
+    ({ device }, { fromX, fromY, toY }) => {
+      device.isShadeOpen = fromX < 200 && fromY < 10 && toY > 300;
+    },
+  ),
+};

@@ -1,0 +1,48 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { serveCalls } from "../../host/callServer.js";
+import { startAppium } from "../../host/webDriverServer.js";
+import { requireLabPackages } from "../../peers.js";
+import { type Emulator, startEmulator } from "../fcm/emulator.js";
+import { writeAppiumHome } from "./appiumHome.js";
+import type { SimulatedPhone } from "./simulatedPhone.js";
+
+/** A real Appium server with the simulated drivers, and an FCM emulator. Several labs can share it. */
+export interface Simulator {
+  appiumUrl: string;
+  emulator: Emulator;
+  /** The phones that are plugged in, by udid. */
+  phones: Map<string, SimulatedPhone>;
+  /** Removed on `close`. */
+  scratch: string;
+  close(): Promise<void>;
+}
+
+/** An emulator that is handed in stays the caller's to close. */
+export async function startSimulator(givenEmulator?: Emulator): Promise<Simulator> {
+  requireLabPackages(["simulator"]);
+  const { cableTo } = await import("./cable.js");
+  const phones = new Map<string, SimulatedPhone>();
+  const scratch = mkdtempSync(join(tmpdir(), "pushtap-sim-"));
+  const closers: (() => unknown)[] = [() => rmSync(scratch, { recursive: true, force: true })];
+  const close = async (): Promise<void> => {
+    for (const closer of closers.splice(0).reverse()) await closer();
+  };
+  try {
+    const emulator = givenEmulator ?? (await startEmulator());
+    if (!givenEmulator) closers.push(emulator.close);
+    const cable = await serveCalls(cableTo(phones));
+    closers.push(cable.close);
+    writeAppiumHome(scratch);
+    const appium = await startAppium({
+      APPIUM_HOME: scratch,
+      PUSHTAP_SIM_CABLE: JSON.stringify(cable.address),
+    });
+    closers.push(appium.stop);
+    return { appiumUrl: appium.url, emulator, phones, scratch, close };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}
