@@ -70,6 +70,7 @@ export class TokenPicker {
     if (this.#isFurniture(row, token)) return [];
     const problem = token.includes("\n") ? SEVERAL_LINES : this.#shiftProblem(row, token);
     if (problem) return [unreadable(row, problem)];
+    this.#table.checkEncoding(row, token);
     return token ? [this.#entry(row, token)] : [];
   }
 
