@@ -39,9 +39,7 @@ export function phpObject<Shape extends z.ZodRawShape>(
 
 /** A list. Once `array_filter` or `unique` has left gaps in its keys, PHP encodes it as an object. */
 export function phpList<Item extends z.ZodType>(item: Item, most: number): z.ZodType<z.output<Item>[]> {
-  const list = z
-    .array(item)
-    .max(most, `at most ${most} fit in one request; split it, or use fcm:send --tokens`);
+  const list = z.array(item).max(most, `at most ${most} fit in one request; split the list`);
   return z.preprocess((value) => (isRecord(value) ? Object.values(value) : value), list);
 }
 

@@ -65,8 +65,12 @@ function prepare(push: ParsedPush, audience: Audience): PreparedSend {
 
 /** Checks a send request from outside. Throws an `InputError` for whatever FCM would refuse. */
 export function prepareRequest(request: unknown, nameField?: FieldNamer): PreparedSend {
-  const parsed = parseInput(requestSchema, request, "INVALID_REQUEST", nameField);
-  return prepare(parsed, audienceOf(parsed.to));
+  return prepareParsed(parseInput(requestSchema, request, "INVALID_REQUEST", nameField));
+}
+
+/** The same for a request that has passed `requestSchema`. */
+export function prepareParsed(request: ParsedPush & { to: ParsedTarget }): PreparedSend {
+  return prepare(request, audienceOf(request.to));
 }
 
 /** The same for a push whose recipients arrive as a stream. */

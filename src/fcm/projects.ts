@@ -37,6 +37,13 @@ export class Projects {
     throw new InputError("UNKNOWN_PROJECT", `${problem}. Choose one of: ${this.names.join(", ")}.`);
   }
 
+  /** For a caller without the API key, who may neither learn the projects' names nor invent one. */
+  knownName(requested: string | undefined): string {
+    const name = requested?.toLowerCase() ?? DEFAULT_PROJECT;
+    if (name === DEFAULT_PROJECT || this.#settings.has(name)) return name;
+    throw new InputError("UNKNOWN_PROJECT", `There is no project named "${requested}".`);
+  }
+
   account(name: string): ServiceAccount {
     const known = this.#accounts.get(name);
     if (known) return known;

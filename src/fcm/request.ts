@@ -74,6 +74,7 @@ function checkedText(problemOf: (text: string) => string | undefined, longest = 
 
 export const tokenSchema = checkedText((token) => tokenProblem(token)?.message);
 export const userSchema = phpText.pipe(z.string().min(1).max(255));
+export const projectSchema = z.string().regex(/^[\w-]{1,100}$/, "expected a project's name or id");
 export const topicSchema = z
   .string()
   .transform(bareTopic)
@@ -140,10 +141,7 @@ const PUSH_FIELDS = {
     .pipe(z.enum(["high", "normal"]))
     .optional(),
   dryRun: phpBoolean.optional(),
-  project: z
-    .string()
-    .regex(/^[\w.:-]{1,100}$/, "expected a project's name or id")
-    .optional(),
+  project: projectSchema.optional(),
   at: timeSchema.optional(),
   delay: durationSchema.refine((seconds) => seconds <= LONGEST_DELAY_SECONDS, "at most 5 years").optional(),
   expiresAt: timeSchema.optional(),

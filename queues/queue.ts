@@ -1,0 +1,76 @@
+import type { EventName } from "../src/events/types.js";
+import { prepareMany } from "../src/fcm/prepare.js";
+import type { ManyRequest } from "../src/fcm/request.js";
+import { announceWarnings, type SendOptions } from "../src/fcm/sender.js";
+import { type SenderOptions, withOptions } from "../src/fcm/settings.js";
+import { type Environment, loadEnvironment } from "../src/settings/environment.js";
+import type { SendSummary } from "./sends/record.js";
+
+export interface QueueOptions {
+  /** `REDIS_URL`. Without one, the private Redis in the data folder is used. */
+  redisUrl?: string;
+  /** `PUSHTAP_DATA_DIR` */
+  dataDir?: string;
+}
+
+export interface QueueSendOptions extends Pick<SendOptions, "onWarning"> {
+  /** A second send with this key gives back the first, marked `replayed`. */
+  idempotencyKey?: string;
+}
+
+export interface PushQueue {
+  /** Resolves once the whole send is stored. A worker does the sending. */
+  send<Name extends EventName>(request: ManyRequest<Name>, options?: QueueSendOptions): Promise<SendSummary>;
+  status(id: string): Promise<SendSummary>;
+  /** Resolves when the send is done or cancelled, or with its state so far when `signal` aborts. */
+  wait(id: string, options?: { signal?: AbortSignal }): Promise<SendSummary>;
+  cancel(id: string): Promise<SendSummary>;
+  /** Queues a finished send's failed recipients again. */
+  retry(id: string): Promise<SendSummary>;
+  close(): Promise<void>;
+}
+
+export interface PushWorker {
+  /** Finishes and counts the requests in flight, and leaves all other work in the queue. */
+  close(): Promise<void>;
+}
+
+function environmentOf({ redisUrl, dataDir }: QueueOptions): Environment {
+  const environment = loadEnvironment();
+  // A program that names a data folder means the private Redis in it.
+  const url = redisUrl ?? (dataDir === undefined ? environment.REDIS_URL : undefined);
+  return { ...environment, REDIS_URL: url, PUSHTAP_DATA_DIR: dataDir ?? environment.PUSHTAP_DATA_DIR };
+}
+
+/** Connects to Redis. BullMQ loads only now, so a program that sends directly never pays for it. */
+export async function openQueue(options: QueueOptions = {}): Promise<PushQueue> {
+  const [{ openStore }, { submitSend }, { cancelSend, getSend, retrySend, waitForSend }] = await Promise.all([
+    import("./store.js"),
+    import("./sends/submit.js"),
+    import("./sends/manage.js"),
+  ]);
+  const store = await openStore(environmentOf(options));
+  return {
+    async send(request, sendOptions = {}) {
+      const send = prepareMany(request);
+      announceWarnings(send, sendOptions);
+      return submitSend(store, send, { idempotencyKey: sendOptions.idempotencyKey });
+    },
+    status: async (id) => (await getSend(store, id)).summary,
+    wait: async (id, { signal } = {}) => (await waitForSend(store, id, { signal })).summary,
+    cancel: (id) => cancelSend(store, id),
+    retry: (id) => retrySend(store, id),
+    close: store.close,
+  };
+}
+
+/** Runs a worker in this process. It logs warnings and errors to stderr as JSON. */
+export async function startWorker(options: QueueOptions & SenderOptions = {}): Promise<PushWorker> {
+  const [{ runWorker }, { createLog }] = await Promise.all([
+    import("./worker/worker.js"),
+    import("./log.js"),
+  ]);
+  const environment = withOptions(environmentOf(options), options);
+  const { close } = await runWorker(environment, createLog({ PUSHTAP_LOG_LEVEL: "warn", ...environment }));
+  return { close };
+}

@@ -1,0 +1,38 @@
+import type { Redis } from "ioredis";
+import { BREAK_MS, CATCH_UP_MS, type Timetable } from "../src/fcm/pacer.js";
+import { keys } from "./keys.js";
+import { script } from "./redis/script.js";
+
+const FORGET_AFTER_MS = 600_000;
+
+const book = script(`
+local key, duration = ARGV[1], tonumber(ARGV[2])
+local saved = redis.call('HMGET', key, 'freeAt', 'busySince', 'slowedPermille', 'slowedAt')
+local freeAt, busySince = tonumber(saved[1] or 0), tonumber(saved[2] or 0)
+if now > freeAt + ${BREAK_MS} then freeAt, busySince = now, now end
+local startsAt = math.max(freeAt, now - ${CATCH_UP_MS})
+redis.call('HSET', key, 'freeAt', startsAt + duration, 'busySince', busySince)
+redis.call('PEXPIRE', key, ${FORGET_AFTER_MS})
+return { startsAt - now, now - busySince, tonumber(saved[3] or 1000), now - (saved[4] or 0) }
+`);
+
+const slowDown = script(`redis.call('HSET', ARGV[1], 'slowedPermille', ARGV[2], 'slowedAt', now)`);
+
+/** The timetable that all workers of a Firebase project share. */
+export function sharedTimetable(redis: Redis, projectId: string): Timetable {
+  const key = keys.timetable(projectId);
+  return {
+    async book(durationMs) {
+      const [waitMs, busyMs, permille, slowedAgoMs] = (await book(redis, key, durationMs)) as [
+        number,
+        number,
+        number,
+        number,
+      ];
+      return { waitMs, busyMs, slowedTo: permille / 1000, slowedAgoMs };
+    },
+    async slowDown(share) {
+      await slowDown(redis, key, Math.round(share * 1000));
+    },
+  };
+}

@@ -1,0 +1,139 @@
+import type { AddressKind, Problem } from "../../src/fcm/addresses.js";
+import type { Content } from "../../src/fcm/content.js";
+import type { Summary } from "../../src/fcm/outcome.js";
+import type { RegistryAudience } from "../../src/fcm/prepare.js";
+
+export const SEND_STATES = ["scheduled", "sending", "paused", "done", "cancelled"] as const;
+
+export interface SendSummary extends Summary {
+  id: string;
+  state: (typeof SEND_STATES)[number];
+  /** Why the send is paused. */
+  reason?: Problem;
+  /** The idempotency key was used before: this is that first send, and nothing new was queued. */
+  replayed?: true;
+}
+
+export interface Cause extends Problem {
+  outcome: "dead" | "failed";
+  count: number;
+  /** Whether a retry of the send tries these recipients again. */
+  retryable: boolean;
+}
+
+/** The part of a send that never changes. */
+export interface SendSpec {
+  content: Content;
+  kind: AddressKind;
+  /** The recipients in a few words, with no whole token. */
+  label: string;
+  expiresAt?: number;
+  /** Message ids are kept for a report. */
+  keepsAccepted?: boolean;
+}
+
+/** A send as Redis held it at `now`. Times are epoch milliseconds on Redis's clock. */
+export interface SendRecord {
+  now: number;
+  summary: SendSummary;
+  spec: SendSpec;
+  project: string;
+  createdAt: number;
+  dueAt: number;
+  finishedAt: number | undefined;
+  round: number;
+  /** How many recipients this round began with. */
+  size: number;
+  /** Set until the devices are looked up, which happens when the send is due. */
+  audience: RegistryAudience | undefined;
+  causes: Cause[];
+}
+
+/** What the scripts' `snapshot` gives: id, the time, the send's hash as a flat list, the reason for a pause. */
+export type Snapshot = [string, number, string[], string | null];
+
+function causesOf(fields: ReadonlyMap<string, string>): Cause[] {
+  const causes: Cause[] = [];
+  for (const [name, count] of fields) {
+    if (!name.startsWith("count:")) continue;
+    const [, list, outcome, code = ""] = name.split(":");
+    const message = JSON.parse(fields.get(name.replace("count:", "why:")) ?? '""') as string;
+    causes.push({
+      outcome: outcome as Cause["outcome"],
+      code,
+      message,
+      count: Number(count),
+      retryable: list === "failed",
+    });
+  }
+  return causes.sort((a, b) => b.count - a.count);
+}
+
+export function readRecord([id, now, flat, pauseReason]: Snapshot): SendRecord | undefined {
+  if (flat.length === 0) return undefined;
+  const fields = new Map<string, string>();
+  for (let index = 0; index < flat.length; index += 2) fields.set(flat[index] ?? "", flat[index + 1] ?? "");
+  const number = (name: string): number => Number(fields.get(name) ?? 0);
+  const json = <Value>(name: string): Value => JSON.parse(fields.get(name) ?? "null") ?? undefined;
+
+  const [total, accepted, dead, failed, skipped] = [
+    number("total"),
+    number("accepted"),
+    number("dead"),
+    number("failed"),
+    number("skipped"),
+  ];
+  const ending = fields.get("ending") as "done" | "cancelled" | undefined;
+  const state = ending ?? (number("dueAt") > now ? "scheduled" : pauseReason ? "paused" : "sending");
+  const pending = total - accepted - dead - failed - skipped;
+  const summary: SendSummary = { id, state, total, accepted, dead, failed, skipped, pending };
+  if (state === "paused" && pauseReason) summary.reason = JSON.parse(pauseReason) as Problem;
+  return {
+    now,
+    summary,
+    spec: json<SendSpec>("spec"),
+    project: fields.get("project") ?? "",
+    createdAt: number("createdAt"),
+    dueAt: number("dueAt"),
+    finishedAt: number("finishedAt") || undefined,
+    round: number("round"),
+    size: number("size"),
+    audience: json<RegistryAudience | undefined>("audience"),
+    causes: causesOf(fields),
+  };
+}
+
+/** When a message that still waits is no longer sent. A TTL of 0 speaks to FCM alone: now or never. */
+export function deadlineOf({ spec, dueAt }: SendRecord): number {
+  const byTtl = spec.content.ttl ? dueAt + spec.content.ttl * 1000 : Number.POSITIVE_INFINITY;
+  return Math.min(byTtl, spec.expiresAt ?? byTtl);
+}
+
+export function isFinished({ state }: SendSummary): boolean {
+  return state === "done" || state === "cancelled";
+}
+
+/** A summary with what a list of sends shows beside it. */
+export interface SendDetails extends SendSummary {
+  project: string;
+  to: string;
+  title?: string;
+  event?: string;
+  createdAt: string;
+  dueAt: string;
+  finishedAt?: string;
+}
+
+export function detailsOf({ summary, spec, project, createdAt, dueAt, finishedAt }: SendRecord): SendDetails {
+  const { notification, data } = spec.content;
+  return {
+    ...summary,
+    project,
+    to: spec.label,
+    title: notification?.title ?? notification?.body,
+    event: data.event,
+    createdAt: new Date(createdAt).toISOString(),
+    dueAt: new Date(dueAt).toISOString(),
+    finishedAt: finishedAt === undefined ? undefined : new Date(finishedAt).toISOString(),
+  };
+}

@@ -1,0 +1,83 @@
+import type { Redis } from "ioredis";
+import { z } from "zod";
+import { InputError } from "../src/errors.js";
+import { Projects } from "../src/fcm/projects.js";
+import { parseInput } from "../src/parseInput.js";
+import type { Environment } from "../src/settings/environment.js";
+import { DeviceRegistry } from "./devices/registry.js";
+import { Jobs } from "./jobs.js";
+import { FORMAT_VERSION, keys } from "./keys.js";
+import { type Patience, reachRedis } from "./redis/server.js";
+
+const settingsSchema = z.object({
+  PUSHTAP_KEEP_HOURS: z.coerce
+    .number({ error: "expected a number of hours" })
+    .positive()
+    .max(87_600)
+    .default(168),
+});
+
+/** One connection to everything that pushtap keeps in Redis. */
+export interface Store {
+  redis: Redis;
+  jobs: Jobs;
+  projects: Projects;
+  /** How long a finished send is kept. */
+  keepMs: number;
+  devices(project: string): DeviceRegistry;
+  close(): Promise<void>;
+}
+
+async function checkFormat(redis: Redis, name: string): Promise<void> {
+  const version = await redis.get(keys.format);
+  if (version === null) await redis.setnx(keys.format, FORMAT_VERSION);
+  else if (version !== String(FORMAT_VERSION)) {
+    throw new InputError(
+      "NEWER_FORMAT",
+      `Redis at ${name} holds pushtap data of format ${version}, and this release reads format ${FORMAT_VERSION}. Upgrade pushtap.`,
+    );
+  }
+}
+
+export async function openStore(
+  environment: Environment,
+  patience: Patience = { failAfterMs: 30_000 },
+): Promise<Store> {
+  const keepMs = Math.ceil(
+    parseInput(settingsSchema, environment, "INVALID_SETTING").PUSHTAP_KEEP_HOURS * 3_600_000,
+  );
+  const server = await reachRedis(environment);
+  try {
+    const redis = await server.connect(patience);
+    await checkFormat(redis, server.name);
+    const jobs = new Jobs(redis);
+    await Promise.all(Object.values(jobs.queues).map((queue) => queue.waitUntilReady()));
+    return {
+      redis,
+      jobs,
+      projects: new Projects(environment),
+      keepMs,
+      devices: (project) => new DeviceRegistry(redis, project),
+      async close() {
+        await jobs.close();
+        await server.close();
+      },
+    };
+  } catch (error) {
+    await server.close();
+    throw error;
+  }
+}
+
+/** Opens the store for the length of one piece of work. */
+export async function withStore<Result>(
+  environment: Environment,
+  work: (store: Store) => Promise<Result>,
+): Promise<Result> {
+  const store = await openStore(environment);
+  try {
+    return await work(store);
+  } finally {
+    await store.close();
+  }
+}

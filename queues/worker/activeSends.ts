@@ -1,0 +1,46 @@
+import type { Redis } from "ioredis";
+import { keys } from "../keys.js";
+
+/** Younger attempts are nearly always over before a check could matter. */
+const CHECK_AFTER_MS = 100;
+
+interface ActiveAttempt {
+  id: string;
+  startedAt: number;
+  /** On this machine's clock. */
+  deadline: number;
+  controller: AbortController;
+}
+
+/** Stops the attempts that wait under the rate limit once their send is cancelled or late, or the worker stops. */
+export class ActiveSends {
+  stopping = false;
+  readonly #attempts = new Set<ActiveAttempt>();
+
+  async during(id: string, msLeft: number, work: (signal: AbortSignal) => Promise<void>): Promise<void> {
+    if (this.stopping) return;
+    const startedAt = Date.now();
+    const attempt = { id, startedAt, deadline: startedAt + msLeft, controller: new AbortController() };
+    this.#attempts.add(attempt);
+    try {
+      await work(attempt.controller.signal);
+    } finally {
+      this.#attempts.delete(attempt);
+    }
+  }
+
+  async check(redis: Redis): Promise<void> {
+    const now = Date.now();
+    const waiting = [...this.#attempts].filter(({ startedAt }) => now - startedAt > CHECK_AFTER_MS);
+    const ids = [...new Set(waiting.map(({ id }) => id))];
+    const endings = await Promise.all(ids.map((id) => redis.hget(keys.send(id), "ending")));
+    const ended = new Set(ids.filter((_, index) => endings[index]));
+    for (const { id, deadline, controller } of waiting)
+      if (ended.has(id) || now >= deadline) controller.abort();
+  }
+
+  stop(): void {
+    this.stopping = true;
+    for (const { controller } of this.#attempts) controller.abort();
+  }
+}

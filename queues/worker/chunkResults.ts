@@ -1,0 +1,84 @@
+import type { Problem } from "../../src/fcm/addresses.js";
+import type { Outcome } from "../../src/fcm/outcome.js";
+import type { Recipient } from "../../src/fcm/recipients.js";
+import { giveUp, type RetryPolicy, retryDelayMs } from "../../src/fcm/retryPolicy.js";
+import { isFinal, type Verdict } from "../../src/fcm/verdict.js";
+import { type Chunk, packRecipients } from "../sends/chunks.js";
+import type { SendRecord } from "../sends/record.js";
+import { Tally } from "../sends/tally.js";
+
+/** What one attempt at a chunk came to: who is finished, who is left, and whether the project must pause. */
+export class ChunkResults {
+  readonly dead: { token: string; code: string }[] = [];
+  pauseReason: Problem | undefined;
+  readonly #record: SendRecord;
+  readonly #chunk: Chunk;
+  readonly #policy: RetryPolicy;
+  readonly #tally = new Tally();
+  readonly #left: Set<Recipient>;
+  #retryInMs: number | undefined;
+  #reachedFcm = false;
+
+  constructor(record: SendRecord, chunk: Chunk, policy: RetryPolicy) {
+    this.#record = record;
+    this.#chunk = chunk;
+    this.#policy = policy;
+    this.#left = new Set(chunk.recipients);
+  }
+
+  get isComplete(): boolean {
+    return this.#left.size === 0;
+  }
+
+  /** Whether this attempt showed that a paused project works again. */
+  get endsPause(): boolean {
+    return this.#record.summary.state === "paused" && this.#reachedFcm && !this.pauseReason;
+  }
+
+  add(recipient: Recipient, verdict: Verdict): void {
+    if (verdict.outcome === "blocked" || verdict.outcome === "unreachable") {
+      // No fault of the recipient's, so it costs no attempt.
+      this.pauseReason ??= { code: verdict.code, message: verdict.message };
+      return;
+    }
+    this.#reachedFcm = true;
+    if (isFinal(verdict)) {
+      this.finish(recipient, verdict);
+      return;
+    }
+    const attempts = this.#chunk.attempts + 1;
+    const waitMs = retryDelayMs(this.#policy, verdict, attempts);
+    if (waitMs === undefined) this.finish(recipient, giveUp(verdict, attempts));
+    else this.#retryInMs = Math.max(this.#retryInMs ?? 0, waitMs);
+  }
+
+  finish(recipient: Recipient, outcome: Outcome): void {
+    const { keepsAccepted, content } = this.#record.spec;
+    const lists = {
+      accepted: keepsAccepted ? "accepted" : undefined,
+      dead: "rejected",
+      failed: "failed",
+    } as const;
+    this.#left.delete(recipient);
+    this.#tally.add(recipient, outcome, lists[outcome.outcome]);
+    if (outcome.outcome === "dead" && !content.dryRun)
+      this.dead.push({ token: recipient.token, code: outcome.code });
+  }
+
+  /** The argument of the `settle` script. */
+  pack(probeMs: number): string {
+    const { summary, project } = this.#record;
+    return JSON.stringify({
+      counts: this.#tally.counts,
+      entries: this.#tally.entries,
+      causes: this.#tally.causes,
+      rest: this.isComplete ? undefined : packRecipients([...this.#left]),
+      attempts: this.#chunk.attempts + (this.#retryInMs === undefined ? 0 : 1),
+      waitMs: this.#retryInMs ?? 0,
+      pause: this.pauseReason && { reason: JSON.stringify(this.pauseReason), probeMs },
+      resume: this.endsPause,
+      deadTokens:
+        this.dead.length > 0 ? JSON.stringify({ send: summary.id, project, tokens: this.dead }) : undefined,
+    });
+  }
+}

@@ -1,0 +1,110 @@
+import { createHmac } from "node:crypto";
+import { z } from "zod";
+import { messageOf } from "../../src/errors.js";
+import { parseInput } from "../../src/parseInput.js";
+import type { Environment } from "../../src/settings/environment.js";
+import { httpUrl } from "../../src/settings/schemas.js";
+import { FORMAT_VERSION, keys } from "../keys.js";
+import type { Store } from "../store.js";
+
+/** With the default first wait of 10 s, the last attempt comes after about 23 hours. */
+const ATTEMPTS = 14;
+const FAILED_JOBS_KEPT = 1_000;
+const RELAYED_AT_ONCE = 500;
+
+const settingsSchema = z
+  .object({
+    PUSHTAP_WEBHOOK_URL: httpUrl
+      .refine(
+        (url) => !new URL(url).username && !new URL(url).password,
+        "leave the login out; the signature authenticates",
+      )
+      .optional(),
+    PUSHTAP_WEBHOOK_SECRET: z.string().optional(),
+  })
+  .refine((values) => !values.PUSHTAP_WEBHOOK_URL || values.PUSHTAP_WEBHOOK_SECRET, {
+    path: ["PUSHTAP_WEBHOOK_SECRET"],
+    error: 'webhooks are signed, so set a secret, such as the output of "openssl rand -hex 32"',
+  });
+
+export interface WebhookTarget {
+  url: string;
+  secret: string;
+}
+
+export function webhookTarget(environment: Environment): WebhookTarget | undefined {
+  const values = parseInput(settingsSchema, environment, "INVALID_SETTING");
+  const { PUSHTAP_WEBHOOK_URL: url, PUSHTAP_WEBHOOK_SECRET: secret } = values;
+  return url && secret ? { url, secret } : undefined;
+}
+
+export const webhookJobSchema = z.object({ v: z.literal(FORMAT_VERSION), id: z.string(), body: z.string() });
+type WebhookJob = z.output<typeof webhookJobSchema>;
+
+/** Turns what the scripts announced into jobs. An entry leaves the outbox only once its job exists. */
+export async function relayOutbox({ redis, jobs }: Store, firstWaitMs: number): Promise<void> {
+  for (;;) {
+    const entries = await redis.lrange(keys.webhookOutbox, 0, RELAYED_AT_ONCE - 1);
+    if (entries.length === 0) return;
+    await jobs.queues.webhooks.addBulk(
+      entries.map((entry) => {
+        const {
+          id: name,
+          type,
+          at,
+          data,
+        } = JSON.parse(entry) as { id: string; type: string; at: number; data: string };
+        // The signed text joins its parts with full stops.
+        const id = name.replaceAll(".", "-");
+        const body = JSON.stringify({
+          id,
+          type,
+          timestamp: new Date(at).toISOString(),
+          data: JSON.parse(data),
+        });
+        const backoff = { type: "exponential", delay: firstWaitMs, jitter: 0.2 };
+        const opts = {
+          jobId: id,
+          attempts: ATTEMPTS,
+          backoff,
+          removeOnComplete: true,
+          removeOnFail: FAILED_JOBS_KEPT,
+        };
+        return { name: type, data: { v: FORMAT_VERSION, id, body }, opts };
+      }),
+    );
+    await Promise.all(entries.map((entry) => redis.lrem(keys.webhookOutbox, 1, entry)));
+    if (entries.length < RELAYED_AT_ONCE) return;
+  }
+}
+
+/** Posts one event, signed as Standard Webhooks describes. Throws unless the answer is 2xx. */
+export async function postWebhook(
+  { url, secret }: WebhookTarget,
+  { id, body }: WebhookJob,
+  timeoutMs: number,
+): Promise<void> {
+  const timestamp = String(Math.floor(Date.now() / 1000));
+  const key = secret.startsWith("whsec_") ? Buffer.from(secret.slice("whsec_".length), "base64") : secret;
+  const signature = createHmac("sha256", key).update(`${id}.${timestamp}.${body}`).digest("base64");
+  const response = await fetch(url, {
+    method: "POST",
+    headers: {
+      "content-type": "application/json",
+      accept: "application/json",
+      "webhook-id": id,
+      "webhook-timestamp": timestamp,
+      "webhook-signature": `v1,${signature}`,
+    },
+    body,
+    // Laravel answers a request without a session by redirecting to its login page, which is no receipt.
+    redirect: "manual",
+    signal: AbortSignal.timeout(timeoutMs),
+  }).catch((error: unknown) => {
+    throw new Error(
+      `PUSHTAP_WEBHOOK_URL could not be reached: ${messageOf((error as Error).cause ?? error)}`,
+    );
+  });
+  await response.body?.cancel();
+  if (!response.ok) throw new Error(`PUSHTAP_WEBHOOK_URL answered HTTP ${response.status}`);
+}

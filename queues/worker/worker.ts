@@ -1,0 +1,156 @@
+import { randomUUID } from "node:crypto";
+import { setTimeout as delay } from "node:timers/promises";
+import { DelayedError, type Job, UnrecoverableError, Worker } from "bullmq";
+import { InputError, messageOf } from "../../src/errors.js";
+import { type EventGuard, eventGuardOf } from "../../src/fcm/eventGuard.js";
+import { prepareRequest } from "../../src/fcm/prepare.js";
+import { Projects } from "../../src/fcm/projects.js";
+import { fcmSettings } from "../../src/fcm/settings.js";
+import { parseInput } from "../../src/parseInput.js";
+import type { Environment } from "../../src/settings/environment.js";
+import { ownJobSchema, QUEUE_NAMES } from "../jobs.js";
+import { keys } from "../keys.js";
+import type { Log } from "../log.js";
+import { openStore, type Store } from "../store.js";
+import { EXPRESS_IN_FLIGHT, Runner } from "./runner.js";
+import { takeSendJob } from "./sendJob.js";
+import { repeat, reportAlive, restartQuietSends } from "./upkeep.js";
+import { postWebhook, relayOutbox, webhookJobSchema, webhookTarget } from "./webhooks.js";
+
+/** With the express lane's 400, at most 2,000 recipients are in flight. */
+const CHUNKS_AT_ONCE = 16;
+const WEBHOOKS_AT_ONCE = 8;
+/** A killed worker's jobs run again after the lock and at most two checks: 16 s. */
+const RECOVERY = { lockDuration: 10_000, stalledInterval: 3_000, maxStalledCount: 1_000_000 };
+const AFTER_ERROR_MS = 5_000;
+const DRAIN_MARGIN_MS = 5_000;
+
+export interface RunningWorker {
+  /** Whether Redis can be reached. */
+  isReady(): boolean;
+  /** Finishes and counts the requests in flight, and leaves all other work in the queue. */
+  close(): Promise<void>;
+}
+
+async function postpone(job: Job, afterMs: number): Promise<never> {
+  await job.moveToDelayed(Date.now() + afterMs, job.token);
+  throw new DelayedError();
+}
+
+function jobProcessor(
+  store: Store,
+  runner: Runner,
+  guard: EventGuard,
+  log: Log,
+): (job: Job) => Promise<unknown> {
+  async function work(job: Job): Promise<unknown> {
+    if (job.name === "send") {
+      const send = guard(prepareRequest(job.data));
+      for (const warning of send.warnings) log.warn({ job: job.id }, warning);
+      return takeSendJob(store, runner, job, send);
+    }
+    if (job.name !== "start" && job.name !== "chunk") {
+      throw new InputError(
+        "UNKNOWN_JOB",
+        `Unknown job name "${job.name}". Add a send request under the name "send".`,
+      );
+    }
+    const { send, chunk } = parseInput(ownJobSchema, job.data, "INVALID_JOB");
+    const next = await runner.advance(send, chunk);
+    return next === "done" ? undefined : postpone(job, next.afterMs);
+  }
+
+  return (job) =>
+    work(job).catch((error: unknown) => {
+      if (error instanceof DelayedError) throw error;
+      if (error instanceof InputError) {
+        log.warn({ job: job.id, code: error.code, message: error.message }, "job refused");
+        throw new UnrecoverableError(error.message);
+      }
+      log.error({ job: job.id, message: messageOf(error) }, "job will run again");
+      return postpone(job, AFTER_ERROR_MS);
+    });
+}
+
+/** Starts a worker. Broken settings are refused before Redis is touched. */
+export async function runWorker(environment: Environment, log: Log): Promise<RunningWorker> {
+  const settings = fcmSettings(environment);
+  const webhooks = webhookTarget(environment);
+  const guard = await eventGuardOf(environment);
+  new Projects(environment).loadAll();
+
+  const store = await openStore(environment, "wait");
+  const runner = new Runner(store, settings, log);
+  const id = randomUUID();
+  await reportAlive(store, id, webhooks !== undefined);
+
+  const isReady = (): boolean => store.redis.status === "ready";
+  // An outage is logged once, below, and not again by everything that it breaks.
+  const onError = (error: unknown): void =>
+    void (isReady() && log.error({ message: messageOf(error) }, "queue error"));
+  const onOutage = (): void => {
+    log.error({}, "Redis is unreachable; waiting for it");
+    store.redis.once("ready", () => {
+      log.info({}, "Redis is back");
+      store.redis.once("reconnecting", onOutage);
+    });
+  };
+  store.redis.once("reconnecting", onOutage);
+
+  const consume = (name: string, concurrency: number, process: (job: Job) => Promise<unknown>): Worker =>
+    new Worker(name, process, {
+      ...RECOVERY,
+      connection: store.redis,
+      concurrency,
+      runRetryDelay: 500,
+      skipVersionCheck: true,
+      removeOnComplete: { age: 3_600, count: 10_000 },
+      removeOnFail: { age: Math.ceil(store.keepMs / 1000), count: 10_000 },
+    }).on("error", onError);
+
+  const process = jobProcessor(store, runner, guard, log);
+  const consumers = [
+    consume(QUEUE_NAMES.express, EXPRESS_IN_FLIGHT, process),
+    consume(QUEUE_NAMES.bulk, CHUNKS_AT_ONCE, process),
+  ];
+  const chores = [
+    repeat(100, () => runner.active.check(store.redis), onError),
+    repeat(
+      2_000,
+      () => Promise.all([reportAlive(store, id, webhooks !== undefined), restartQuietSends(store)]),
+      onError,
+    ),
+  ];
+  if (webhooks) {
+    const post = (job: Job): Promise<void> =>
+      postWebhook(webhooks, webhookJobSchema.parse(job.data), settings.timeoutMs);
+    consumers.push(
+      consume(QUEUE_NAMES.webhooks, WEBHOOKS_AT_ONCE, post).on("failed", (job, { message }) =>
+        log.warn({ webhook: job?.id, attempts: job?.attemptsMade, message }, "webhook failed"),
+      ),
+    );
+    chores.push(repeat(250, () => relayOutbox(store, settings.retryMinMs), onError));
+  }
+  await Promise.all(consumers.map((consumer) => consumer.waitUntilReady()));
+  log.info({ projects: store.projects.names, endpoint: settings.endpoint }, "worker ready");
+
+  async function close(): Promise<void> {
+    for (const stop of chores) stop();
+    runner.active.stop();
+    // Without Redis nothing can be counted; the next worker takes those jobs over.
+    const force = !isReady();
+    const drained = Promise.all(consumers.map((consumer) => consumer.close(force))).then(() =>
+      isReady() ? store.redis.zrem(keys.workers, id) : undefined,
+    );
+    const waited = new AbortController();
+    await Promise.race([drained, delay(settings.timeoutMs + DRAIN_MARGIN_MS, undefined, waited)]).catch(
+      onError,
+    );
+    waited.abort();
+    runner.close();
+    await store.close();
+    log.info({}, "worker stopped");
+  }
+  let closing: Promise<void> | undefined;
+  return { isReady, close: () => (closing ??= close()) };
+}

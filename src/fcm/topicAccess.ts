@@ -1,0 +1,19 @@
+import { PushtapError } from "../errors.js";
+import type { ServiceAccount } from "./credentials.js";
+import type { FcmSettings } from "./settings.js";
+import type { TopicAccess } from "./topics.js";
+import { AccessTokens } from "./transport/accessTokens.js";
+
+/** Gives firebase-admin our own access tokens, so that it honours `token_uri` and never looks for credentials. */
+export function topicAccess(account: ServiceAccount, settings: FcmSettings): TopicAccess {
+  const tokens = new AccessTokens(account, settings);
+  return {
+    account,
+    endpoint: settings.endpoint,
+    async accessToken() {
+      const token = await tokens.get();
+      if (typeof token !== "string") throw new PushtapError(token.code, token.message);
+      return token;
+    },
+  };
+}
