@@ -1,8 +1,7 @@
 #!/usr/bin/env node
-import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { codeOf, InputError, messageOf, PushtapError } from "../src/errors.js";
-import { packagePath } from "../src/packagePath.js";
+import { packageVersion } from "../src/packagePath.js";
 import { loadEnvironment } from "../src/settings/environment.js";
 import { eventCommands } from "./events/commands.js";
 import { labCommands } from "./lab/commands.js";
@@ -20,10 +19,9 @@ const GROUPS = {
 };
 
 async function run(argv: string[], output: Output): Promise<number> {
-  const { version } = JSON.parse(readFileSync(packagePath("package.json"), "utf8")) as { version: string };
   const program = new Command("pushtap")
     .description("Push sender, NFC station and device lab for NativePHP Mobile apps.")
-    .version(version)
+    .version(packageVersion())
     .option("--json", "print JSON on stdout")
     .enablePositionalOptions()
     .configureOutput({ outputError: () => {} })

@@ -1,0 +1,48 @@
+import { createHash, randomBytes, timingSafeEqual } from "node:crypto";
+import { existsSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import type { FastifyInstance } from "fastify";
+import { codeOf, InputError, PushtapError } from "../src/errors.js";
+import { dataFolder, type Environment } from "../src/settings/environment.js";
+import { ensurePrivateFolder } from "../src/settings/privateFolder.js";
+import { fileError, readUserText } from "../src/userFiles.js";
+
+declare module "fastify" {
+  interface FastifyContextConfig {
+    /** The route needs no API key. Every other one does. */
+    open?: boolean;
+  }
+}
+
+/** `PUSHTAP_API_KEY`, or else the key in the data folder, which is made on first use. */
+export function loadApiKey(environment: Environment): { key: string; file?: string } {
+  if (environment.PUSHTAP_API_KEY) return { key: environment.PUSHTAP_API_KEY.trim() };
+  const folder = dataFolder(environment);
+  const file = join(folder, "api-key");
+  ensurePrivateFolder(folder);
+  try {
+    if (!existsSync(file))
+      writeFileSync(file, `${randomBytes(32).toString("hex")}\n`, { flag: "wx", mode: 0o600 });
+  } catch (error) {
+    if (codeOf(error) !== "EEXIST") throw fileError("write", file, error);
+  }
+  const key = readUserText(file).trim();
+  if (!key) throw new InputError("INVALID_SETTING", `${file} is empty. Delete it to get a new API key.`);
+  return { key, file };
+}
+
+/** Compares digests, so that the time taken shows neither the secret's content nor its length. */
+export function isSameSecret(given: string, secret: string): boolean {
+  const digest = (text: string): Buffer => createHash("sha256").update(text).digest();
+  return timingSafeEqual(digest(given), digest(secret));
+}
+
+/** Runs before any body is read. */
+export function requireApiKey(app: FastifyInstance, key: string): void {
+  app.addHook("onRequest", async (request, reply) => {
+    const given = /^Bearer +(.+)$/i.exec(request.headers.authorization ?? "")?.[1] ?? "";
+    if (request.routeOptions.config.open || isSameSecret(given, key)) return;
+    reply.header("www-authenticate", "Bearer");
+    throw new PushtapError("UNAUTHORIZED", 'Send the API key in the header "Authorization: Bearer <key>".');
+  });
+}

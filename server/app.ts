@@ -1,0 +1,92 @@
+import swagger from "@fastify/swagger";
+import Fastify, { type FastifyBaseLogger, LogController } from "fastify";
+import { jsonSchemaTransform, type ZodTypeProvider } from "fastify-type-provider-zod";
+import type { z } from "zod";
+import { packageVersion } from "../src/packagePath.js";
+import { parseInput } from "../src/parseInput.js";
+import type { Api, ApiContext } from "./api.js";
+import { requireApiKey } from "./apiKey.js";
+import { acceptAnyBody, LARGEST_BODY_BYTES } from "./bodies.js";
+import { errorSchema, explainErrors, replyWithError } from "./errors.js";
+import { deviceRoutes } from "./routes/devices.js";
+import { healthRoutes } from "./routes/health.js";
+import { metricsRoute } from "./routes/metrics.js";
+import { pushTokenRoute } from "./routes/pushToken.js";
+import { sendRoutes } from "./routes/sends.js";
+import { topicRoutes } from "./routes/topics.js";
+
+const QUIET_ROUTES = new Set(["/healthz", "/readyz", "/metrics"]);
+
+/** Logs a route's pattern, never its path: a path may hold a whole token. */
+function logRequests(app: Api): void {
+  app.addHook(
+    "onResponse",
+    async ({ log, method, routeOptions: { url: route } }, { statusCode, elapsedTime }) => {
+      const level = statusCode < 400 && QUIET_ROUTES.has(route ?? "") ? "debug" : "info";
+      log[level]({ method, route, status: statusCode, ms: Math.round(elapsedTime) }, "request");
+    },
+  );
+}
+
+function validateWithZod(app: Api): void {
+  app.setValidatorCompiler<z.ZodType>(({ schema }) => (input: unknown) => {
+    try {
+      return { value: parseInput(schema, input ?? {}, "INVALID_REQUEST") };
+    } catch (error) {
+      return { error: error as Error };
+    }
+  });
+  // Response schemas type the handlers and describe the API; replies are our own data and need no check.
+  app.setSerializerCompiler(() => (data) => JSON.stringify(data));
+}
+
+async function describeRoutes(app: Api): Promise<void> {
+  await app.register(swagger, {
+    openapi: {
+      openapi: "3.1.0",
+      info: { title: "pushtap", version: packageVersion() },
+      components: { securitySchemes: { apiKey: { type: "http", scheme: "bearer" } } },
+      security: [{ apiKey: [] }],
+    },
+    transform(document) {
+      const { schema = {}, route } = document;
+      const response = { ...(schema.response as object | undefined), default: errorSchema };
+      const security = route.config?.open ? { security: [] } : {};
+      return jsonSchemaTransform({ ...document, schema: { ...schema, ...security, response } });
+    },
+  });
+  app.get("/openapi.json", { config: { open: true }, schema: { summary: "This description" } }, async () =>
+    app.swagger(),
+  );
+}
+
+/** The HTTP API, not yet listening. */
+export async function buildApp(context: ApiContext, log: FastifyBaseLogger): Promise<Api> {
+  const app: Api = Fastify({
+    loggerInstance: log,
+    logController: new LogController({ disableRequestLogging: true }),
+    bodyLimit: LARGEST_BODY_BYTES,
+    requestTimeout: 60_000,
+    trustProxy: context.settings.trustedProxies ?? false,
+    routerOptions: { maxParamLength: 8_192, ignoreTrailingSlash: true },
+    frameworkErrors: replyWithError,
+  }).withTypeProvider<ZodTypeProvider>();
+
+  validateWithZod(app);
+  acceptAnyBody(app);
+  explainErrors(app);
+  logRequests(app);
+  requireApiKey(app, context.apiKey);
+  await describeRoutes(app);
+  for (const addRoutes of [
+    metricsRoute,
+    healthRoutes,
+    pushTokenRoute,
+    deviceRoutes,
+    sendRoutes,
+    topicRoutes,
+  ]) {
+    await addRoutes(app, context);
+  }
+  return app;
+}

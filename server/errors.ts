@@ -1,0 +1,54 @@
+import type { FastifyError, FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
+import { z } from "zod";
+import { isRedisOutage } from "../queues/redis/server.js";
+import { InputError, messageOf, PushtapError } from "../src/errors.js";
+
+export const errorSchema = z.object({ error: z.object({ code: z.string(), message: z.string() }) });
+
+/** Any other `InputError` is a 400. Any other `PushtapError` is a 502: something behind the API refused. */
+const STATUS_OF: Record<string, number> = {
+  UNAUTHORIZED: 401,
+  NOT_FOUND: 404,
+  SEND_NOT_FOUND: 404,
+  DEVICE_NOT_FOUND: 404,
+  IDEMPOTENCY_CONFLICT: 409,
+  SEND_NOT_DONE: 409,
+  BODY_TOO_LARGE: 413,
+  RATE_LIMITED: 429,
+  REGISTRY_FULL: 429,
+  INTERNAL: 500,
+  REDIS_UNAVAILABLE: 503,
+};
+
+function explain(error: FastifyError, request: FastifyRequest): PushtapError {
+  if (error instanceof PushtapError) return error;
+  if (error.code === "FST_ERR_CTP_BODY_TOO_LARGE") {
+    return new InputError(
+      "BODY_TOO_LARGE",
+      `This route takes a body of at most ${request.routeOptions.bodyLimit} bytes.`,
+    );
+  }
+  if (error.code === "FST_ERR_BAD_URL")
+    return new InputError("BAD_REQUEST", "The path is not validly percent-encoded.");
+  if ((error.statusCode ?? 500) < 500) return new InputError("BAD_REQUEST", error.message);
+  if (isRedisOutage(error)) {
+    const message = `Redis cannot take requests now (${messageOf(error)}). Try again, with the same Idempotency-Key.`;
+    return new PushtapError("REDIS_UNAVAILABLE", message);
+  }
+  request.log.error({ message: messageOf(error), stack: error.stack }, "request failed");
+  return new PushtapError("INTERNAL", "The server failed. Its log has the cause.");
+}
+
+export function replyWithError(error: FastifyError, request: FastifyRequest, reply: FastifyReply): void {
+  const known = explain(error, request);
+  const status = STATUS_OF[known.code] ?? (known instanceof InputError ? 400 : 502);
+  if (status === 503) reply.header("retry-after", "1");
+  reply.status(status).send({ error: { code: known.code, message: known.message } });
+}
+
+export function explainErrors(app: FastifyInstance): void {
+  app.setErrorHandler(replyWithError);
+  app.setNotFoundHandler(async () => {
+    throw new InputError("NOT_FOUND", "There is no such route. /openapi.json lists them.");
+  });
+}

@@ -1,0 +1,51 @@
+import { z } from "zod";
+import { readOverview } from "../../queues/overview.js";
+import type { Api, ApiContext } from "../api.js";
+import { problemSchema } from "./shapes.js";
+
+const okSchema = z.object({ ok: z.literal(true) });
+const overviewSchema = z.object({
+  workers: z.int(),
+  openSends: z.int(),
+  projects: z.array(
+    z.object({
+      name: z.string(),
+      devices: z.int(),
+      accepted: z.int(),
+      dead: z.int(),
+      failed: z.int(),
+      paused: problemSchema.optional(),
+    }),
+  ),
+});
+
+export function healthRoutes(app: Api, { store }: ApiContext): void {
+  app.get(
+    "/healthz",
+    {
+      config: { open: true },
+      schema: { summary: "Liveness: the process answers", response: { 200: okSchema } },
+    },
+    async () => ({ ok: true }) as const,
+  );
+
+  app.get(
+    "/readyz",
+    { config: { open: true }, schema: { summary: "Readiness: Redis answers", response: { 200: okSchema } } },
+    async () => {
+      await store.redis.ping();
+      return { ok: true } as const;
+    },
+  );
+
+  app.get(
+    "/v1/status",
+    {
+      schema: {
+        summary: "Workers, unfinished sends, and each project's totals and pause",
+        response: { 200: overviewSchema },
+      },
+    },
+    () => readOverview(store),
+  );
+}

@@ -1,0 +1,56 @@
+import rateLimit from "@fastify/rate-limit";
+import { z } from "zod";
+import { platformSchema } from "../../queues/devices/registry.js";
+import { PushtapError } from "../../src/errors.js";
+import { tokenSchema } from "../../src/fcm/request.js";
+import type { Api, ApiContext } from "../api.js";
+import { projectQuery } from "./shapes.js";
+
+const PATH = "/api/push-token";
+const LARGEST_BODY_BYTES = 8_192;
+/** Over twice the length of today's tokens. With the limit on unclaimed devices it bounds what a stranger can store. */
+const LONGEST_TOKEN = 512;
+
+/** Any other field, `user` included, is ignored. */
+const bodySchema = z.object({ token: tokenSchema.max(LONGEST_TOKEN), platform: platformSchema.nullish() });
+
+/** The one route that phones call. Its answer is the same for every token, so it shows nothing of the registry. */
+export async function pushTokenRoute(api: Api, { store, settings }: ApiContext): Promise<void> {
+  await api.register(async (app: Api) => {
+    // The app's WebView is another origin.
+    app.addHook("onRequest", async (_request, reply) => {
+      reply.headers({ "access-control-allow-origin": "*", "access-control-allow-headers": "*" });
+    });
+    await app.register(rateLimit, {
+      max: settings.registrationsPerMinute,
+      timeWindow: 60_000,
+      errorResponseBuilder: (_request, { after, max }) =>
+        new PushtapError(
+          "RATE_LIMITED",
+          `One address may register ${max} times a minute. Try again in ${after}.`,
+        ),
+    });
+
+    app.options(PATH, { config: { open: true }, schema: { hide: true } }, (_request, reply) =>
+      reply.status(204).send(),
+    );
+    app.post(
+      PATH,
+      {
+        config: { open: true },
+        bodyLimit: LARGEST_BODY_BYTES,
+        schema: {
+          summary: "Register a token from a phone. Never sets or clears its user",
+          querystring: z.object(projectQuery),
+          body: bodySchema,
+          response: { 200: z.object({ registered: z.literal(true) }) },
+        },
+      },
+      async ({ body: { token, platform }, query }) => {
+        const registry = store.devices(store.projects.knownName(query.project));
+        await registry.registerUnclaimed(token, platform ?? undefined, settings.mostUnclaimedDevices);
+        return { registered: true } as const;
+      },
+    );
+  });
+}

@@ -1,0 +1,10 @@
+import { z } from "zod";
+import { projectSchema } from "../../src/fcm/request.js";
+import { wholeNumber } from "../../src/settings/schemas.js";
+
+export const projectQuery = {
+  project: projectSchema.optional().describe("One of several Firebase projects"),
+};
+export const pageSize = wholeNumber(1, 1_000).default(100);
+export const nextCursor = z.string().nullable().describe("Pass it as `cursor` to get the next page");
+export const problemSchema = z.object({ code: z.string(), message: z.string() });

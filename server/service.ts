@@ -1,0 +1,61 @@
+import { type AddressInfo, isIPv6 } from "node:net";
+import { createLog } from "../queues/log.js";
+import { openStore } from "../queues/store.js";
+import { runWorker } from "../queues/worker/worker.js";
+import { eventGuardOf } from "../src/fcm/eventGuard.js";
+import { fcmSettings } from "../src/fcm/settings.js";
+import type { Environment } from "../src/settings/environment.js";
+import { loadApiKey } from "./apiKey.js";
+import { buildApp } from "./app.js";
+import { listenError } from "./listenError.js";
+import { serverSettings } from "./settings.js";
+
+/** A Redis that accepts commands but does not answer counts as down after this long. */
+const REDIS_PATIENCE_MS = 2_000;
+
+export interface ServiceOptions {
+  host: string;
+  port: number;
+  worker: boolean;
+}
+
+export interface Service {
+  url: string;
+  /** Where the API key is kept, unless it comes from the settings. */
+  apiKeyFile: string | undefined;
+  close(): Promise<void>;
+}
+
+/** Starts the HTTP API, and a worker beside it if asked. */
+export async function startService(
+  environment: Environment,
+  { host, port, worker }: ServiceOptions,
+): Promise<Service> {
+  const log = createLog(environment);
+  const settings = serverSettings(environment);
+  const fcm = fcmSettings(environment);
+  const guard = await eventGuardOf(environment);
+  const { key: apiKey, file: apiKeyFile } = loadApiKey(environment);
+
+  const started: { close(): PromiseLike<unknown> }[] = [];
+  const close = async (): Promise<void> => {
+    for (const part of started.splice(0).reverse()) await part.close();
+  };
+  try {
+    if (worker) started.push(await runWorker(environment, log));
+    const store = await openStore(environment, { failAfterMs: REDIS_PATIENCE_MS });
+    started.push(store);
+    if (store.projects.names.length > 0) store.projects.loadAll();
+    const app = await buildApp({ store, apiKey, settings, fcm, guard }, log);
+    started.push(app);
+    await app.ready();
+    await app.listen({ host, port }).catch((error: unknown) => {
+      throw listenError(host, port, error);
+    });
+    const url = `http://${isIPv6(host) ? `[${host}]` : host}:${(app.server.address() as AddressInfo).port}`;
+    return { url, apiKeyFile, close };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}
