@@ -1,3 +1,40 @@
 import type { CommandEntry } from "../command.js";
 
-export const pushCommands: CommandEntry[] = [];
+export const pushCommands: CommandEntry[] = [
+  { name: "fcm:send", summary: "Send a notification or an event", load: () => import("./send.js") },
+  { name: "fcm:subscribe", summary: "Subscribe tokens to a topic", load: () => import("./subscribe.js") },
+  {
+    name: "fcm:unsubscribe",
+    summary: "Unsubscribe tokens from a topic",
+    load: () => import("./unsubscribe.js"),
+  },
+  {
+    name: "fcm:emulator",
+    summary: "Run a simulated FCM on this machine",
+    load: () => import("./emulator.js"),
+  },
+  { name: "worker", summary: "Send what is in the queue", load: () => import("./worker.js") },
+  { name: "serve", summary: "Run the HTTP API, the console and a worker", load: () => import("./serve.js") },
+  {
+    name: "queue:status",
+    summary: "Show one send, or the recent ones",
+    load: () => import("./queueStatus.js"),
+  },
+  { name: "queue:cancel", summary: "Cancel a queued send", load: () => import("./queueCancel.js") },
+  {
+    name: "queue:retry",
+    summary: "Queue a send's failed recipients again",
+    load: () => import("./queueRetry.js"),
+  },
+  {
+    name: "devices:import",
+    summary: "Register the devices of a table export",
+    load: () => import("./devicesImport.js"),
+  },
+  { name: "devices:list", summary: "List registered devices", load: () => import("./devicesList.js") },
+  {
+    name: "devices:prune",
+    summary: "Remove devices not seen for long",
+    load: () => import("./devicesPrune.js"),
+  },
+];

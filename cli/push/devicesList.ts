@@ -1,0 +1,43 @@
+import { z } from "zod";
+import { projectSchema, userSchema } from "../../src/fcm/request.js";
+import { wholeNumber } from "../../src/settings/schemas.js";
+import { type CommandModule, parseFlags } from "../command.js";
+import { columns } from "../output.js";
+import { PROJECT_FLAG } from "./projectFlag.js";
+import { withRegistry } from "./registry.js";
+
+const flagsSchema = z.object({
+  user: userSchema.optional(),
+  limit: wholeNumber(1, 5_000).default(1_000),
+  cursor: z.string().optional(),
+  project: projectSchema.optional(),
+});
+
+const command: CommandModule = {
+  declare: (program) =>
+    program
+      .option("--user <id>", "only this user's devices")
+      .option("--limit <count>", "devices on a page (default: 1000)")
+      .option("--cursor <cursor>", "the page that the last one pointed to")
+      .option(...PROJECT_FLAG),
+  examples: ["devices:list", "devices:list --user 42 --json"],
+
+  async run({ flags: given, environment, output }) {
+    const flags = parseFlags(flagsSchema, given);
+    const page = await withRegistry(environment, flags.project, (registry) => registry.list(flags));
+    const rows = page.devices.map(({ user, platform, lastSeenAt, token }) => [
+      user ?? "-",
+      platform ?? "-",
+      lastSeenAt,
+      token,
+    ]);
+    output.result(
+      page,
+      rows.length > 0 ? columns([["user", "platform", "last seen", "token"], ...rows]) : "No devices.",
+    );
+    if (page.next) output.note(`There are more: add --cursor=${page.next}`);
+    return 0;
+  },
+};
+
+export default command;

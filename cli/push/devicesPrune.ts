@@ -1,0 +1,40 @@
+import { z } from "zod";
+import { projectSchema } from "../../src/fcm/request.js";
+import { durationSchema } from "../../src/fcm/times.js";
+import { type CommandModule, parseFlags } from "../command.js";
+import { PROJECT_FLAG } from "./projectFlag.js";
+import { withRegistry } from "./registry.js";
+
+/** FCM itself expires an Android token after 270 days without contact. */
+const DEFAULT_AGE = "270d";
+
+const flagsSchema = z.object({
+  // A bare 30 would be seconds, and would empty the registry of someone who meant days.
+  olderThan: z
+    .string()
+    .regex(/\D$/, 'give the unit too, as in "60d"')
+    .transform((text): string | number => text)
+    .pipe(durationSchema),
+  dryRun: z.boolean().default(false),
+  project: projectSchema.optional(),
+});
+
+const command: CommandModule = {
+  declare: (program) =>
+    program
+      .option("--older-than <duration>", "remove devices that have not registered for this long", DEFAULT_AGE)
+      .option("--dry-run", "only count them")
+      .option(...PROJECT_FLAG),
+  examples: ["devices:prune", "devices:prune --older-than 60d --dry-run"],
+
+  async run({ flags, environment, output }) {
+    const { olderThan, dryRun, project } = parseFlags(flagsSchema, flags);
+    const cutoff = Date.now() - olderThan * 1000;
+    const stale = await withRegistry(environment, project, (registry) => registry.prune(cutoff, dryRun));
+    const text = `${stale} devices were last seen before ${new Date(cutoff).toISOString()}`;
+    output.result({ stale, removed: dryRun ? 0 : stale }, `${text}${dryRun ? "." : " and are removed."}`);
+    return 0;
+  },
+};
+
+export default command;

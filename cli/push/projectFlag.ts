@@ -1,0 +1,1 @@
+export const PROJECT_FLAG = ["--project <name>", "one of several Firebase projects"] as const;

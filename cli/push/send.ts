@@ -1,0 +1,53 @@
+import { prepareRequest, prepareStreamed } from "../../src/fcm/prepare.js";
+import { previewSend } from "../../src/fcm/preview.js";
+import { type CommandModule, parseFlags } from "../command.js";
+import { checkEvent } from "./send/eventCheck.js";
+import {
+  checkCombination,
+  declareSendFlags,
+  nameField,
+  pushOf,
+  sendFlagsSchema,
+  targetOf,
+} from "./send/flags.js";
+import type { SendJob } from "./send/job.js";
+import { openTokenFile } from "./tokenFile.js";
+
+async function print({ send, output }: SendJob): Promise<number> {
+  const { request } = await previewSend(send);
+  output.result(request, JSON.stringify(request, null, 2));
+  return 0;
+}
+
+const command: CommandModule = {
+  declare: declareSendFlags,
+  examples: [
+    'fcm:send TOKEN --title="New order" --body="Order 123 is ready" --url=/orders/123',
+    `fcm:send TOKEN --event 'App\\Events\\SyncNeeded' --payload '{"sync_id":42}'`,
+    "fcm:send --tokens users.csv --title Hello --queue --wait --report outcomes.csv",
+  ],
+
+  async run({ args: [token], flags: given, environment, output }) {
+    const flags = parseFlags(sendFlagsSchema, given);
+    checkCombination(flags);
+    const to = targetOf(token, flags);
+    const push = pushOf(flags);
+    const table = flags.tokens === undefined ? undefined : await openTokenFile(flags.tokens, flags, output);
+    try {
+      const prepared = table
+        ? prepareStreamed(push, table, nameField)
+        : prepareRequest({ ...push, to }, nameField);
+      const send = await checkEvent(prepared, flags.app);
+      for (const warning of send.warnings) output.warn(warning);
+
+      const job = { send, flags, table, environment, output };
+      if (flags.print) return await print(job);
+      if (flags.queue) return await (await import("./send/queued.js")).sendThroughQueue(job);
+      return await (await import("./send/direct.js")).sendNow(job);
+    } finally {
+      table?.close();
+    }
+  },
+};
+
+export default command;

@@ -1,0 +1,113 @@
+import { messageOf } from "../../../src/errors.js";
+import { type DirectOptions, sendDirectly, sendOne } from "../../../src/fcm/directSend.js";
+import { emptySummary, type Summary } from "../../../src/fcm/outcome.js";
+import { Projects } from "../../../src/fcm/projects.js";
+import { fcmSettings } from "../../../src/fcm/settings.js";
+import { FcmClient } from "../../../src/fcm/transport/client.js";
+import { interruption } from "../../interruption.js";
+import { countsText, printSummary } from "../summaries.js";
+import { INTERRUPTED, type SendJob } from "./job.js";
+import { Report } from "./report.js";
+
+const PROGRESS_EVERY_MS = 100;
+
+async function sendSingle(
+  client: FcmClient,
+  { send, output }: SendJob,
+  options: DirectOptions,
+): Promise<number> {
+  const outcome = await sendOne(client, send, {
+    ...options,
+    onRetry: ({ message }, waitMs) =>
+      output.note(`${message} Trying again in ${Math.ceil(waitMs / 1000)} s; Ctrl-C gives up.`),
+  });
+  if (outcome.outcome === "accepted") {
+    output.result(
+      outcome,
+      send.content.dryRun
+        ? "FCM finds the message valid. Nothing was sent."
+        : `FCM accepted the message: ${outcome.messageId}`,
+    );
+    return 0;
+  }
+  output.result(
+    outcome,
+    `${outcome.outcome === "dead" ? "The token is dead" : "The send failed"} (${outcome.code}). ${outcome.message}`,
+  );
+  return 1;
+}
+
+async function sendToAudience(
+  client: FcmClient,
+  { send, environment }: SendJob,
+  options: DirectOptions,
+): Promise<Summary> {
+  const { audience } = send;
+  if (audience.kind !== "users" && audience.kind !== "all") return sendDirectly(client, send, options);
+  const [{ withStore }, { sendToDevices }] = await Promise.all([
+    import("../../../queues/store.js"),
+    import("../../../queues/devices/sendToDevices.js"),
+  ]);
+  return withStore(environment, (store) => sendToDevices(store, client, { ...send, audience }, options));
+}
+
+async function sendBulk(
+  client: FcmClient,
+  job: SendJob,
+  options: DirectOptions & { signal: AbortSignal },
+): Promise<number> {
+  const { table, output } = job;
+  let progress: Readonly<Summary> = emptySummary();
+  options.signal.addEventListener("abort", () => {
+    output.note("Stopping: finishing the requests in flight. Ctrl-C again quits at once.");
+    // The rest of a file is counted as pending. A pipe may never end, so it is left unread.
+    if (table?.fraction === undefined) table?.close();
+  });
+  const drawer = setInterval(() => {
+    const share =
+      table?.fraction === undefined
+        ? undefined
+        : table.fraction * (1 - progress.pending / (progress.total || 1));
+    output.progress(countsText(progress), share);
+  }, PROGRESS_EVERY_MS);
+  const retried = new Set<string>();
+  let broke = false;
+  try {
+    progress = await sendToAudience(client, job, {
+      ...options,
+      onResult(result, latest) {
+        progress = latest;
+        options.onResult?.(result, latest);
+      },
+      onRetry({ code, message }) {
+        if (!retried.has(code)) output.note(`Retrying some recipients. ${message}`);
+        retried.add(code);
+      },
+    });
+  } catch (error) {
+    if (progress.total === 0) throw error;
+    output.warn(`The send stopped early, after the recipients counted below. ${messageOf(error)}`);
+    broke = true;
+  } finally {
+    clearInterval(drawer);
+  }
+  if (progress.total === 0) output.warn("There was no recipient to send to.");
+  printSummary(output, progress);
+  if (broke || progress.failed > 0) return 1;
+  return options.signal.aborted ? INTERRUPTED : 0;
+}
+
+export async function sendNow(job: SendJob): Promise<number> {
+  const { send, flags, environment, output } = job;
+  const projects = new Projects(environment);
+  const client = new FcmClient(projects.account(projects.nameOf(send.project)), fcmSettings(environment));
+  const isSingle = "address" in send.audience;
+  const report = new Report(output, { path: flags.report, source: flags.tokens, listsRows: !isSingle });
+  try {
+    const options = { signal: interruption(), onResult: report.add.bind(report) };
+    return await (isSingle ? sendSingle : sendBulk)(client, job, options);
+  } finally {
+    client.close();
+    report.close();
+  }
+}

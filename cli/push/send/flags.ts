@@ -1,0 +1,164 @@
+import type { Command } from "commander";
+import { z } from "zod";
+import { InputError } from "../../../src/errors.js";
+import { timeInZone } from "../../../src/fcm/times.js";
+import { readUserText } from "../../../src/userFiles.js";
+import { collect, flagName } from "../../command.js";
+import { PROJECT_FLAG } from "../projectFlag.js";
+import { declareTokenFileFlags, tokenFileFlags } from "../tokenFile.js";
+
+export function declareSendFlags(command: Command): void {
+  command
+    .argument("[token]", "the device's FCM token")
+    .optionsGroup("Message:")
+    .option("--title <text>", "the notification's title")
+    .option("--body <text>", "the notification's text")
+    .option("--url <route>", "the route that a tap opens")
+    .option("--badge <count>", "the app icon's badge")
+    .option("--data-only", "show nothing and wake the app")
+    .option("--d <key=value>", "a data pair, repeatable", collect)
+    .option("--event <class>", "the PHP event class to fire; implies --data-only")
+    .option("--payload <json|@file>", "the event's constructor arguments, as a JSON object")
+    .option("--image <url>", "the notification's picture")
+    .option("--sound <name>", 'a sound of the app, or "default"')
+    .option("--channel <id>", "the Android notification channel")
+    .option("--ttl <duration>", "drop the message after this long, such as 3600 or 1h")
+    .option("--collapse-key <key>", "replace an earlier message that has this key")
+    .option("--priority <level>", "high or normal")
+    .optionsGroup("Other recipients:")
+    .option("--topic <name>", "a topic's subscribers")
+    .option("--condition <text>", `subscribers by condition, such as "'a' in topics && 'b' in topics"`)
+    .option("--fid <id>", "a Firebase installation id")
+    .option("--user <id>", "a user's registered devices, repeatable", collect)
+    .option("--all", "every registered device")
+    .option("--tokens <file>", "a list, CSV, TSV or xlsx file of tokens; - for stdin");
+  declareTokenFileFlags(command)
+    .optionsGroup("Queue:")
+    .option("--queue", "store the send for a worker")
+    .option("--wait", "follow the queued send to its end")
+    .option("--at <time>", "send at this time: ISO 8601, local if it has no zone")
+    .option("--delay <duration>", "send after this long, such as 10m")
+    .option("--expires-at <time>", "do not send after this time")
+    .option("--idempotency-key <key>", "a second send with this key queues nothing")
+    .optionsGroup("Options:")
+    .option("--print", "print the request body and send nothing")
+    .option("--dry-run", "have FCM validate the message without sending it")
+    .option("--report <file>", "write a CSV row per recipient")
+    .option("--app <folder>", "refuse an event that this Laravel app could not fire")
+    .option("--no-app", "do not check the event against the app in this folder")
+    .option(...PROJECT_FLAG);
+}
+
+/** The flags that steer the command. The rest make up the request, which has its own schema. */
+export const sendFlagsSchema = z.looseObject({
+  ...tokenFileFlags,
+  tokens: z.string().optional(),
+  user: z.array(z.string()).optional(),
+  d: z.array(z.string()).default([]),
+  payload: z.string().optional(),
+  at: z.string().optional(),
+  expiresAt: z.string().optional(),
+  queue: z.boolean().default(false),
+  wait: z.boolean().default(false),
+  idempotencyKey: z.string().optional(),
+  print: z.boolean().default(false),
+  report: z.string().optional(),
+  app: z.union([z.string(), z.literal(false)]).optional(),
+});
+export type SendFlags = z.output<typeof sendFlagsSchema>;
+
+const PASSED_ON = [
+  "title",
+  "body",
+  "url",
+  "badge",
+  "dataOnly",
+  "event",
+  "image",
+  "sound",
+  "channel",
+  "ttl",
+  "collapseKey",
+  "priority",
+  "dryRun",
+  "project",
+  "delay",
+];
+const NEEDED_FLAG = {
+  wait: "queue",
+  at: "queue",
+  delay: "queue",
+  idempotencyKey: "queue",
+  column: "tokens",
+  sheet: "tokens",
+  encoding: "tokens",
+};
+
+function refuse(message: string): InputError {
+  return new InputError("INVALID_FLAGS", message);
+}
+
+export function checkCombination(flags: SendFlags): void {
+  for (const [flag, needed] of Object.entries(NEEDED_FLAG)) {
+    if (flags[flag] !== undefined && flags[flag] !== false && !flags[needed]) {
+      throw refuse(`${flagName(flag)} works only with ${flagName(needed)}. Add that.`);
+    }
+  }
+  if (flags.report !== undefined && flags.queue && !flags.wait) {
+    throw refuse("--report needs the outcomes, so add --wait to --queue.");
+  }
+  // An unset shell variable must not turn an event into something else.
+  const empty = ["event", "payload", "at", "delay", "project"].find((flag) => flags[flag] === "");
+  if (empty) throw refuse(`${flagName(empty)} is empty. Give it a value, or leave it out.`);
+}
+
+function dataOf(pairs: readonly string[]): Record<string, string> {
+  const entries = pairs.map((pair) => {
+    const equals = pair.indexOf("=");
+    if (equals < 1) throw refuse(`--d expects key=value, and got "${pair}".`);
+    return [pair.slice(0, equals), pair.slice(equals + 1)];
+  });
+  return Object.fromEntries(entries);
+}
+
+/** A person at a terminal who names no zone means their own. */
+function withLocalZone(time: string | undefined): string | number | undefined {
+  if (time === undefined) return undefined;
+  return timeInZone(time, Intl.DateTimeFormat().resolvedOptions().timeZone) || time;
+}
+
+/** The request, less its target. */
+export function pushOf(flags: SendFlags): Record<string, unknown> {
+  const { payload } = flags;
+  return {
+    ...Object.fromEntries(PASSED_ON.map((name) => [name, flags[name]])),
+    data: dataOf(flags.d),
+    payload: payload?.startsWith("@") ? readUserText(payload.slice(1)).trim() || "(empty file)" : payload,
+    at: withLocalZone(flags.at),
+    expiresAt: withLocalZone(flags.expiresAt),
+  };
+}
+
+/** The request's `to`. For `--tokens` it holds the file's path. */
+export function targetOf(token: string | undefined, flags: SendFlags): Record<string, unknown> {
+  const { topic, condition, fid, tokens, user: users, all } = flags;
+  const given = Object.entries({ token, topic, condition, fid, tokens, users, all }).filter(
+    ([, value]) => value !== undefined,
+  );
+  const [first, second] = given.map(([name]) => nameField(["to", name]));
+  if (second) throw refuse(`Both ${first} and ${second} name recipients. Keep one.`);
+  if (!first)
+    throw refuse(
+      "Name the recipient: a token, or one of --topic, --condition, --fid, --tokens, --user and --all.",
+    );
+  if (given[0]?.[1] === "")
+    throw refuse(`Nothing was given as ${first}. Check the variable that should hold it.`);
+  return Object.fromEntries(given);
+}
+
+/** Calls a field of the request by the flag that set it. */
+export function nameField([field, target]: readonly PropertyKey[]): string {
+  if (field !== "to") return field === undefined ? "" : flagName(field);
+  if (target === undefined) return "";
+  return target === "token" ? "the token" : flagName(target === "users" ? "user" : target);
+}

@@ -1,0 +1,20 @@
+import type { SendSummary } from "../../queues/sends/record.js";
+import type { Summary } from "../../src/fcm/outcome.js";
+import type { Output } from "../output.js";
+
+export function countsText({ total, accepted, dead, failed, skipped, pending }: Summary): string {
+  const counts = Object.entries({ accepted, dead, failed, skipped, pending }).map(
+    ([name, count]) => `${count} ${name}`,
+  );
+  return `${total} ${total === 1 ? "recipient" : "recipients"}: ${counts.join(", ")}`;
+}
+
+export function summaryText(summary: Summary | SendSummary): string {
+  if (!("id" in summary)) return `${countsText(summary)}.`;
+  const reason = summary.reason ? `\n${summary.reason.message} (${summary.reason.code})` : "";
+  return `Send ${summary.id} is ${summary.state}. ${countsText(summary)}.${reason}`;
+}
+
+export function printSummary(output: Output, summary: Summary | SendSummary): void {
+  output.result(summary, summaryText(summary));
+}

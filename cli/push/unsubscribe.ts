@@ -1,0 +1,3 @@
+import { subscriptionCommand } from "./subscription.js";
+
+export default subscriptionCommand("unsubscribe");
