@@ -1,0 +1,112 @@
+// @ts-check
+/**
+ * Installs what `npm run demo`, `npm test` or `npm run bench` lacks, then builds.
+ * It runs before any package is installed, so it is plain JavaScript on Node alone.
+ */
+import { spawnSync } from "node:child_process";
+import { createHash } from "node:crypto";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { createInterface } from "node:readline/promises";
+import { fileURLToPath } from "node:url";
+import { hasProgram, systemNeeds } from "./systemNeeds.mjs";
+
+const root = fileURLToPath(new URL("..", import.meta.url));
+const testTools = join(root, "test", "tools");
+
+/** @typedef {{ what: string, command: string[], cwd?: string, afterwards?: () => void }} Step */
+
+/** @param {string} message @returns {never} */
+function fail(message) {
+  console.error(message);
+  process.exit(1);
+}
+
+/** @param {string} purpose @returns {Step[]} */
+function systemSteps(purpose) {
+  const missing = systemNeeds(purpose).filter((need) => !need.isMet());
+  if (missing.length === 0) return [];
+  const what = missing.map((need) => need.name).join(", ");
+  if (hasProgram("apt-get")) {
+    const asRoot = process.getuid?.() === 0 ? [] : ["sudo"];
+    const apt = [...asRoot, "env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq"];
+    const packages = missing.flatMap((need) => need.apt);
+    return [
+      { what: "apt's package lists", command: [...apt, "update"] },
+      { what, command: [...apt, "install", "-y", "--no-install-recommends", ...packages] },
+    ];
+  }
+  const formulae = missing.flatMap((need) => need.brew ?? []);
+  if (hasProgram("brew") && formulae.length === missing.length)
+    return [{ what, command: ["brew", "install", ...formulae] }];
+  return fail(
+    `This needs ${what}, which neither apt nor Homebrew can install here. See docs/development.md.`,
+  );
+}
+
+/**
+ * A stamp in node_modules remembers the lock file and Node ABI that it was installed for.
+ * @param {string} what @param {string} folder @param {string[][]} commands @param {boolean} isWhole @returns {Step[]}
+ */
+function npmSteps(what, folder, commands, isWhole) {
+  const stampFile = join(folder, "node_modules", ".pushtap-setup");
+  const lock = readFileSync(join(folder, "package-lock.json"));
+  const stamp = createHash("sha256").update(lock).update(process.versions.modules).digest("hex");
+  if (isWhole && existsSync(stampFile) && readFileSync(stampFile, "utf8") === stamp) return [];
+  return commands.map((command, index) => ({
+    what,
+    command,
+    cwd: folder,
+    afterwards: index === commands.length - 1 ? () => writeFileSync(stampFile, stamp) : undefined,
+  }));
+}
+
+/** @param {string} purpose @returns {Step[]} */
+function missingSteps(purpose) {
+  const install = ["npm", "ci", "--loglevel=error"];
+  // npm drops this optional package if it was installed before the PC/SC headers.
+  const hasPcsc = existsSync(join(root, "node_modules/@pokusew/pcsclite/build/Release/pcsclite.node"));
+  const steps = [
+    ...systemSteps(purpose),
+    ...npmSteps("npm packages", root, [install], hasPcsc || purpose !== "test"),
+  ];
+  if (purpose !== "test") return steps;
+  // Tests only read the drivers' declarations, so their install scripts are not run.
+  const commands = [
+    [...install, "--ignore-scripts"],
+    ["npm", "rebuild", "node", "--loglevel=error"],
+  ];
+  const hasNode24 = existsSync(join(testTools, "node_modules/node/bin/node"));
+  return [
+    ...steps,
+    ...npmSteps("Appium's drivers and Node 24, for the tests", testTools, commands, hasNode24),
+  ];
+}
+
+/** @param {Step} step */
+function run({ command: [program = "", ...args], cwd = root, afterwards }) {
+  const { status } = spawnSync(program, args, { cwd, stdio: "inherit", shell: process.platform === "win32" });
+  if (status !== 0)
+    fail(`"${[program, ...args].join(" ")}" failed. Mend what it reports, then run this again.`);
+  afterwards?.();
+}
+
+async function confirm() {
+  if (!process.stdin.isTTY || process.env.CI) return;
+  const terminal = createInterface({ input: process.stdin, output: process.stdout });
+  const answer = await terminal.question("Go ahead? [Y/n] ").catch(() => "no");
+  terminal.close();
+  if (!/^(y|yes|)$/i.test(answer.trim())) fail("Nothing was installed.");
+}
+
+const [major = 0, minor = 0] = process.versions.node.split(".").map(Number);
+if (major < 20 || (major === 20 && minor < 19))
+  fail(`pushtap needs Node 20.19 or later; this is ${process.version}.`);
+
+const steps = missingSteps(process.argv[2] ?? "demo");
+if (steps.length > 0) {
+  console.log("Set-up will install:");
+  for (const { what, command } of steps) console.log(`  ${what}: ${command.join(" ")}`);
+  await confirm();
+}
+for (const step of [...steps, { what: "the build", command: ["npm", "run", "--silent", "build"] }]) run(step);

@@ -1,0 +1,66 @@
+// @ts-check
+
+import { spawnSync } from "node:child_process";
+import { existsSync } from "node:fs";
+import { delimiter, join } from "node:path";
+
+/** @typedef {{ name: string, purposes: string[], isMet: () => boolean, apt: string[], brew?: string }} Need */
+
+/** @param {string} name */
+export function hasProgram(name) {
+  const folders = [...(process.env.PATH ?? "").split(delimiter), "/usr/sbin", "/sbin"];
+  return folders.some((folder) => existsSync(join(folder, name)));
+}
+
+/** @param {string[]} packages */
+function hasDebianPackages(packages) {
+  // biome-ignore lint/suspicious/noTemplateCurlyInString: this is dpkg-query's own syntax
+  const format = "-f=${db:Status-Status}\n";
+  const { status, stdout } = spawnSync("dpkg-query", ["-W", format, ...packages], { encoding: "utf8" });
+  return (
+    status === 0 &&
+    stdout
+      .trim()
+      .split("\n")
+      .every((state) => state === "installed")
+  );
+}
+
+/** @param {string} name @param {string[]} apt @returns {Need} */
+function forTests(name, apt) {
+  return { name, purposes: ["test"], apt, isMet: () => hasDebianPackages(apt) };
+}
+
+/** @type {Need[]} */
+const NEEDS = [
+  {
+    name: "Redis",
+    purposes: ["demo", "test", "bench"],
+    isMet: () => hasProgram("redis-server") || hasProgram("valkey-server"),
+    apt: ["redis-server"],
+    brew: "redis",
+  },
+  {
+    name: "OpenSSL",
+    purposes: ["test", "bench"],
+    isMet: () => hasProgram("openssl"),
+    apt: ["openssl"],
+    brew: "openssl",
+  },
+  {
+    name: "h2load",
+    purposes: ["bench"],
+    isMet: () => hasProgram("h2load"),
+    apt: ["nghttp2-client"],
+    brew: "nghttp2",
+  },
+  forTests("PC/SC with a virtual reader", ["pcscd", "vsmartcard-vpcd", "libpcsclite-dev", "iproute2"]),
+  forTests("a compiler for the PC/SC module", ["g++", "make", "python3"]),
+  forTests("PHP with Laravel", ["php-cli", "php-curl", "php-mbstring", "php-laravel-framework"]),
+  forTests("Chromium", ["chromium", "chromium-driver", "fonts-dejavu-core"]),
+];
+
+/** @param {string} purpose */
+export function systemNeeds(purpose) {
+  return NEEDS.filter((need) => need.purposes.includes(purpose));
+}
