@@ -105,7 +105,14 @@ export default {
       return 0;
     }
     return atEmptyReader(invocation, async ({ station, wait: { reader, timeoutMs, signal }, sim }) => {
-      const presentTag = sim && simulatedHands(sim, () => station.readers.close());
+      const presentTag =
+        sim &&
+        simulatedHands(sim, () => {
+          output.note(
+            "No other simulated tag is at hand. --sim FILE is one tag; --sim FOLDER/ has one for each row.",
+          );
+          station.readers.close();
+        });
       const onEvent = (event: BatchEvent): void => {
         output.note(describe(event, station.simulated));
         if (output.json && "tagId" in event && event.event !== "prompt") output.result(event, "");

@@ -13,14 +13,13 @@ export default {
     "nfc:write --text Hello --sim tag.json --chip ntag213",
   ],
   async run(invocation): Promise<number> {
-    const { message } = messageFromFlags(invocation);
+    const { message, warnings } = messageFromFlags(invocation);
     const { flags, output } = invocation;
     return atReader(invocation, async ({ station, wait }) => {
       const result = await station.write(message, { ...wait, format: flags.format === true });
-      if (result.chip.includes("Classic"))
-        output.warn("iPhones and some Android phones cannot read MIFARE Classic.");
+      for (const warning of result.warnings) output.warn(warning);
       const text = `Wrote ${result.bytes} of ${result.capacity} bytes to ${tagName(result)} and read them back.`;
-      output.result({ ...result, verified: true }, text);
+      output.result({ ...result, verified: true, warnings: [...warnings, ...result.warnings] }, text);
       return 0;
     });
   },

@@ -7,7 +7,7 @@ import type { Card, ReaderHub, ReaderProblem } from "./readers/readerHub.js";
 import { dialectOf, type ReaderDialect } from "./readers/tagLink.js";
 import { type Presence, ReaderWatch, type WaitOptions } from "./readerWatch.js";
 import { readTag, type TagReading, tagIdOf } from "./reading.js";
-import { eraseTag, lockTag, writeTag } from "./tagChanges.js";
+import { chipWarnings, eraseTag, lockTag, writeTag } from "./tagChanges.js";
 import { withTag } from "./tagSession.js";
 import type { MemoryMap } from "./tags/memoryMap.js";
 import type { Tag } from "./tags/tag.js";
@@ -26,7 +26,7 @@ interface Origin {
 
 export type StationReading = TagReading & Origin & { memory?: MemoryMap };
 export type TagChange = Origin & { tagId: string; chip: string };
-export type WriteResult = TagChange & { bytes: number; capacity: number; hex: string };
+export type WriteResult = TagChange & { bytes: number; capacity: number; hex: string; warnings: string[] };
 
 export type ReadOptions = WaitOptions & {
   /** Also reads the whole memory, as a map of labelled regions. */
@@ -92,6 +92,7 @@ export class Station {
       bytes: message.length,
       capacity: await writeTag(tag, message, { format: options.format }),
       hex: toHex(message),
+      warnings: chipWarnings(tag.chip),
     }));
   }
 

@@ -22,6 +22,13 @@ function requireRoom(tag: Tag, capacity: number, bytes: number): void {
   );
 }
 
+/** What is wrong with a chip of this name, however well it was written. */
+export function chipWarnings(chip: string): string[] {
+  return chip.includes("Classic")
+    ? [`iPhones and some Android phones cannot read a ${chip}. An NTAG works on all.`]
+    : [];
+}
+
 export interface WriteSteps {
   /** Formats a blank tag first. That cannot be undone. */
   format?: boolean;

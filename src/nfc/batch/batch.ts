@@ -4,7 +4,7 @@ import type { Card } from "../readers/readerHub.js";
 import type { Presence } from "../readerWatch.js";
 import { tagIdOf } from "../reading.js";
 import type { Station, WriteOptions } from "../station.js";
-import { writeTag } from "../tagChanges.js";
+import { chipWarnings, writeTag } from "../tagChanges.js";
 import { announce, withTag } from "../tagSession.js";
 import type { Tag } from "../tags/tag.js";
 import { BatchLog } from "./log.js";
@@ -54,6 +54,7 @@ class Batch {
   readonly #rows: Map<number, BatchRow>;
   readonly #log: BatchLog;
   readonly #options: BatchOptions;
+  readonly #chips = new Set<string>();
 
   constructor(station: Station, plan: BatchPlan, log: BatchLog, options: BatchOptions) {
     this.#station = station;
@@ -102,12 +103,19 @@ class Batch {
         const step = await this.#handle(presence, row);
         await announce(presence, step.event === "written" ? "success" : "failure");
         this.emit(step);
+        if (step.event === "written") this.#warnOnce(step.chip);
       } catch (error) {
         if (error instanceof NfcError) return error;
         throw error;
       }
     }
     return undefined;
+  }
+
+  #warnOnce(chip: string): void {
+    if (!this.#chips.has(chip))
+      for (const message of chipWarnings(chip)) this.emit({ event: "warning", message });
+    this.#chips.add(chip);
   }
 
   /** The first row without a tag, or else the first that waits for its own. */

@@ -20,6 +20,8 @@ export interface BatchPlan {
   warnings: string[];
 }
 
+/** The cells that must match a network byte for byte. */
+const MUST_MATCH: Column[] = ["ssid", "password"];
 const SHOWN_ROWS = 10;
 const LONGEST_LABEL = 80;
 /** A Type 4 file can hold no more, and other tags hold far less. */
@@ -52,19 +54,28 @@ const isPadded = (row: NamedRow<Column>, column: Column): boolean =>
   row.values[column] !== row.untrimmed[column];
 
 /** A space around a network's name or password counts, unless the row or the column is padded throughout. */
-function cellsOf(row: NamedRow<Column>, rows: NamedRow<Column>[], warn: (text: string) => void): Cells {
+function cellsOf(row: NamedRow<Column>, paddedColumns: Column[], warn: (text: string) => void): Cells {
   const cells = { ...row.values };
   const padded = (Object.keys(COLUMNS) as Column[]).filter(
     (column) => cells[column] && isPadded(row, column),
   );
-  for (const column of padded.filter((name) => name === "ssid" || name === "password")) {
-    const isLayout =
-      padded.length > 1 ||
-      (rows.length > 1 && rows.every((other) => !other.values[column] || isPadded(other, column)));
+  for (const column of padded.filter((name) => MUST_MATCH.includes(name))) {
+    const isLayout = padded.length > 1 || paddedColumns.includes(column);
     if (!isLayout) cells[column] = row.untrimmed[column];
     warn(`The ${column} starts or ends with a space, which is ${isLayout ? "left out" : "kept"}.`);
   }
   return cells;
+}
+
+/** Characters that look like nothing, or like others, in a spreadsheet. They are written as they are. */
+function* hiddenCharacters(cells: Cells): Generator<string> {
+  for (const [column, value] of Object.entries(cells)) {
+    if (/[^\P{Cc}\t\r\n]/u.test(value)) yield `The ${column} holds a control character.`;
+    const mustMatch = MUST_MATCH.some((name) => name === column);
+    if (mustMatch && (/[^\S ]|\p{Cf}/u.test(value) || value !== value.normalize())) {
+      yield `The ${column} holds an unusual space or a separate accent, so it may not match the network. Type it again.`;
+    }
+  }
 }
 
 function planRow(row: NamedRow<Column>, cells: Cells, warn: (text: string) => void): BatchRow {
@@ -78,7 +89,7 @@ function planRow(row: NamedRow<Column>, cells: Cells, warn: (text: string) => vo
   }
   if (cells.ssid && !cells.password && !cells.security)
     warn("There is no password, so the network is written as open.");
-  for (const warning of warnings) warn(warning);
+  for (const warning of [...hiddenCharacters(cells), ...warnings]) warn(warning);
   return { number: row.number, label: labelOf(cells), message };
 }
 
@@ -101,6 +112,9 @@ export async function planBatch(
   for await (const batch of table) found.push(...batch);
   if (found.length === 0) throw new InputError("INVALID_ROWS", `${table.name} has no rows under its header.`);
 
+  const paddedColumns = MUST_MATCH.filter(
+    (column) => found.length > 1 && found.every((row) => !row.values[column] || isPadded(row, column)),
+  );
   const rows: BatchRow[] = [];
   const problems: string[] = [];
   const rowsByWarning = new Map<string, number[]>();
@@ -112,7 +126,7 @@ export async function planBatch(
         ?.push(row.number);
     };
     try {
-      rows.push(planRow(row, cellsOf(row, found, warn), warn));
+      rows.push(planRow(row, cellsOf(row, paddedColumns, warn), warn));
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       problems.push(`Row ${row.number}: ${error.message}`);

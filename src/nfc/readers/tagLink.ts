@@ -51,7 +51,12 @@ export class TagLink {
   }
 
   async readBinary(block: number, length: number): Promise<Buffer | undefined> {
-    const data = await this.#command([0xff, 0xb0, block >> 8, block & 0xff, length]);
+    const ask = (size: number): Promise<Buffer> =>
+      this.transmit([0xff, 0xb0, block >> 8, block & 0xff, size]);
+    const answer = await ask(length);
+    // 6C xx asks for the same command with that length.
+    const wantsOtherLength = answer.length === 2 && answer[0] === 0x6c;
+    const data = await this.#dataOf(wantsOtherLength ? await ask(answer.readUInt8(1)) : answer);
     return data?.length ? data.subarray(0, length) : undefined;
   }
 
@@ -90,9 +95,13 @@ export class TagLink {
     return this.#channel.leave();
   }
 
-  /** A reader answers `63 00` both for a refusal and for a tag that has just left; reselecting tells which. */
   async #command(apdu: number[]): Promise<Buffer | undefined> {
-    const data = accepted(await this.transmit(apdu));
+    return this.#dataOf(await this.transmit(apdu));
+  }
+
+  /** A reader answers `63 00` both for a refusal and for a tag that has just left; reselecting tells which. */
+  async #dataOf(answer: Buffer): Promise<Buffer | undefined> {
+    const data = accepted(answer);
     if (!data) await this.reselect();
     return data;
   }

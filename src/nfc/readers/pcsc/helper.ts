@@ -18,6 +18,7 @@ interface NfcReader extends EventEmitter {
 }
 
 const SERVICE_POLL_MS = 250;
+const RELIST_GRACE_MS = 2_000;
 const SECURITY_VIOLATION = "0x8010006a";
 const slots = new Map<string, Slot>();
 
@@ -52,6 +53,7 @@ function reportReaders(): void {
 }
 
 function watchReaders(service: NfcService): void {
+  let listed: string[] = [];
   service.on("error", quit).on("reader", (device: NfcReader) => {
     const { name } = device.reader;
     device.autoProcessing = false;
@@ -59,6 +61,8 @@ function watchReaders(service: NfcService): void {
     device.on("error", quit).on("end", () => {
       slots.delete(name);
       reportReaders();
+      // nfc-pcsc overlooks a reader that comes back before its old handle has ended.
+      setTimeout(() => listed.includes(name) && !slots.has(name) && quit(), RELIST_GRACE_MS);
     });
   });
   // nfc-pcsc has no event for an empty list of readers, so the listing itself is watched.
@@ -66,6 +70,7 @@ function watchReaders(service: NfcService): void {
   const start = pcsc.start.bind(pcsc);
   pcsc.start = (onList): void =>
     start((error, names) => {
+      listed = error ? [] : names.toString().split("\0");
       onList(error, names);
       reportReaders();
     });

@@ -39,7 +39,11 @@ class PcscHub extends EventEmitter<{ change: [] }> implements ReaderHub {
       maxRestarts: Number.POSITIVE_INFINITY,
       graceMs: 500,
       ready: async (child) => child.on("message", (message: HelperMessage) => this.#hear(message, child)),
-      onCrash: () => this.#lose(this.problem ?? readerProblem("noService")),
+      onCrash: ({ message }) => {
+        // SIGKILL is how the helper is ended, by itself or by this hub, when the service fails it.
+        const detail = message.includes("SIGKILL") ? undefined : message.split("\n")[0];
+        this.#lose(this.problem ?? readerProblem("noService", detail));
+      },
     });
   }
 
@@ -62,8 +66,9 @@ class PcscHub extends EventEmitter<{ change: [] }> implements ReaderHub {
       this.#connectDeadline = setTimeout(() => child.kill("SIGKILL"), CONNECT_DEADLINE_MS);
     } else if (message.type === "readers") {
       this.#list(message.readers);
-    } else if (message.reason !== this.problem?.reason) {
-      this.#lose(readerProblem(message.reason, message.detail));
+    } else {
+      const problem = readerProblem(message.reason, message.detail);
+      if (problem.message !== this.problem?.message) this.#lose(problem);
     }
   }
 

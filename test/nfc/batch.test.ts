@@ -1,0 +1,254 @@
+import { appendFileSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { Readable } from "node:stream";
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { bytes } from "../../harness/sim/nfc/chip.js";
+import { createChip } from "../../harness/sim/nfc/chips.js";
+import { decodeMessage } from "../../src/ndef/index.js";
+import { runBatch } from "../../src/nfc/batch/batch.js";
+import { planBatch } from "../../src/nfc/batch/plan.js";
+import { scratchFolder } from "../support/scratch.js";
+import { desk, failure, isWrite } from "./support/desk.js";
+
+const planOf = (csv) => planBatch(Readable.from([Buffer.from(csv)]));
+const recordsOf = async (csv) => (await planOf(csv)).rows.map(({ message }) => decodeMessage(message));
+const urls = (...paths) => `url\n${paths.map((path) => `https://a.io/${path}\n`).join("")}`;
+const tags = (count) => Array.from({ length: count }, () => createChip("ntag213"));
+const contentOf = async (chip) => (await desk(chip).station.read()).content;
+const newLog = () => join(scratchFolder(), "batch.jsonl");
+
+/** Answers each prompt with the next visit, a chip or `{ chip, intercept }`, and stops when they run out. */
+async function run(csv, log, visits, options = {}) {
+  const { station, reader } = desk(undefined, "acr122u");
+  const [events, left, stop] = [[], [...visits], new AbortController()];
+  const onEvent = (event) => {
+    if (event.event !== "prompt")
+      return events.push([event.event, event.row, event.code].filter(Boolean).join(" "));
+    const visit = left.shift();
+    if (!visit) return stop.abort();
+    reader.intercept = (apdu, proceed) =>
+      visit.intercept ? visit.intercept(apdu, proceed, reader) : proceed();
+    reader.present(visit.chip ?? visit);
+  };
+  const summary = await runBatch(station, await planOf(csv), {
+    log,
+    signal: stop.signal,
+    onEvent,
+    ...options,
+  });
+  return { summary, events, signals: reader.firmware.signals };
+}
+
+/** A visit that ends after the first APDU that `isLast` picks. */
+const pulled = (chip, isLast) => ({
+  chip,
+  intercept(apdu, proceed, reader) {
+    const answer = proceed();
+    if (isLast(apdu)) reader.remove();
+    return answer;
+  },
+});
+const isCommit = (apdu) => isWrite(apdu) && apdu[3] === 5 && apdu[7] !== 0;
+
+describe("rows", () => {
+  test("columns make records, whatever their case and order", async () => {
+    const csv = [
+      "Package,URL,Text,Lang,SSID,Password,Company,MIME type,Data,Record",
+      "com.example.app,https://a.io,Salut,fr,,,,,,",
+      ",,,,Guests,00012345,,,,",
+      ",https://a.io,,,,,Example,,,",
+      ',,,,,,,a/b,007,"{""type"":""empty""}"',
+    ].join("\n");
+    expect(await recordsOf(csv)).toEqual([
+      [
+        { type: "uri", uri: "https://a.io" },
+        { type: "text", text: "Salut", languageCode: "fr" },
+        { type: "aar", packageName: "com.example.app" },
+      ],
+      [{ type: "wifi", ssid: "Guests", password: "00012345", security: "WPA2" }],
+      [{ type: "vcard", vcard: { organization: "Example", url: "https://a.io" } }],
+      [{ type: "mime", mimeType: "a/b", data: "007" }, { type: "empty" }],
+    ]);
+  });
+
+  test("a type cell picks among the filled columns", async () => {
+    expect(await recordsOf("type,url,company\nURL,https://a.io,Example\n")).toEqual([
+      [{ type: "uri", uri: "https://a.io" }],
+    ]);
+  });
+
+  test("every bad row is named, without its password", async () => {
+    const error = await planOf("ssid,password,url\nA,short1,\nB,longenough,\n,,a.io\nC,1.23457E+11,\n").catch(
+      (thrown) => thrown,
+    );
+    expect(error).toMatchObject(
+      failure("INVALID_ROWS", /3 of 4 rows.*Row 2: .*Row 4: .*Row 5: A spreadsheet has rounded/s),
+    );
+    expect(error.message).not.toContain("short1");
+  });
+
+  test.each(["ssid\nCafe\u0301", "ssid\nMy\u00a0Net", "text\nHi\u001b[0m"])(
+    "hidden characters in %j are warned of",
+    async (csv) => {
+      expect((await planOf(csv)).warnings.join()).toMatch(/Row 2: The \w+ holds/);
+    },
+  );
+
+  test("a misspelt column and the open network that follows from it are both warned of", async () => {
+    const { warnings } = await planOf("ssid,pasword\nA,12345678\n");
+    expect(warnings.join("\n")).toMatch(/Did you mean "password".*Row 2: There is no password/s);
+  });
+
+  test.each([
+    ['ssid,password\nA," 12345678"\nB,12345678\n', " 12345678"],
+    ["ssid, password\nA, 12345678\nB, 12345678\n", "12345678"],
+  ])("a space around a password counts unless it is layout: %j", async (csv, password) => {
+    expect((await recordsOf(csv))[0][0].password).toBe(password);
+    expect((await planOf(csv)).warnings.join()).toMatch(/starts or ends with a space/);
+  });
+});
+
+test("each row goes to one tag; unfit and repeated tags cost no row", async () => {
+  const [first, second] = tags(2);
+  const visits = [first, first, createChip("bank-card"), createChip("ultralight"), second];
+  const { summary, events, signals } = await run(urls(1, 2), newLog(), visits);
+  expect(events).toEqual([
+    "written 2",
+    "repeated 2",
+    "failed 3 NOT_SUPPORTED",
+    "failed 3 NOT_SUPPORTED",
+    "written 3",
+  ]);
+  expect(signals).toEqual(["green", "red", "red", "red", "green"]);
+  expect(summary).toMatchObject({ total: 2, written: 2, pending: 0, simulated: true });
+  expect([await contentOf(first), await contentOf(second)]).toEqual(["https://a.io/1", "https://a.io/2"]);
+});
+
+test("a batch of Classic tags warns of iPhones once", async () => {
+  const { events } = await run(urls(1, 2), newLog(), [createChip("classic1k"), createChip("classic1k")], {
+    format: true,
+  });
+  expect(events).toEqual(["written 2", "warning", "written 3"]);
+});
+
+test("a tag pulled before its message shows frees the row; one pulled after keeps it", async () => {
+  const [early, late, third, spare] = tags(4);
+  const visits = [pulled(early, isWrite), pulled(late, isCommit), third, spare, late];
+  const { events, summary } = await run(urls("first", "second"), newLog(), visits);
+  expect(events).toEqual([
+    "failed 2 WRITE_ERROR",
+    "failed 2 WRITE_ERROR",
+    "written 3",
+    "failed 2 WRITE_FAILED",
+    "written 2",
+  ]);
+  expect(await Promise.all([early, late, spare].map(contentOf))).toEqual(["", "https://a.io/first", ""]);
+  expect(summary.pending).toBe(0);
+});
+
+test("a row whose tag is lost goes to another only when it is released", async () => {
+  const [log, [lost, spare]] = [newLog(), tags(2)];
+  const { summary } = await run(urls(1), log, [pulled(lost, isCommit)]);
+  expect(summary).toMatchObject({ pending: 1, unconfirmed: [{ row: 2 }], stopped: { code: "CANCELLED" } });
+  expect((await run(urls(1), log, [spare], { release: [2] })).events).toEqual(["written 2"]);
+  await expect(run(urls(1), log, [], { release: [2] })).rejects.toThrow(/not unconfirmed/);
+});
+
+test("a faulty tag that provably lacks the message gives its row back", async () => {
+  const [faulty, good] = tags(2);
+  const deaf = { chip: faulty, intercept: (apdu, proceed) => (isWrite(apdu) ? bytes("9000") : proceed()) };
+  expect((await run(urls(1), newLog(), [deaf, good])).events).toEqual(["failed 2 WRITE_FAILED", "written 2"]);
+});
+
+test("however tags are pulled and runs restarted, no row is on two tags and every logged row is on its tag", async () => {
+  const visit = fc.record({ tag: fc.nat(4), apdus: fc.integer({ min: 1, max: 14 }) });
+  const property = fc.asyncProperty(
+    fc.array(fc.array(visit, { maxLength: 6 }), { maxLength: 3 }),
+    async (runs) => {
+      const [log, chips] = [newLog(), tags(5)];
+      for (const visits of [[], ...runs]) {
+        await run(
+          urls(2, 3, 4),
+          log,
+          visits.map(({ tag, apdus }) => pulled(chips[tag], () => --apdus === 0)),
+        );
+      }
+      const contents = await Promise.all(chips.map(contentOf));
+      expect(contents.filter(Boolean)).toEqual([...new Set(contents.filter(Boolean))]);
+      const entries = readFileSync(log, "utf8")
+        .trim()
+        .split("\n")
+        .map((line) => JSON.parse(line));
+      for (const { row, uid } of entries.filter(({ result }) => result === "written")) {
+        expect(contents[chips.findIndex((chip) => chip.uid.equals(bytes(uid)))]).toBe(`https://a.io/${row}`);
+      }
+    },
+  );
+  await fc.assert(property, { seed: 3, numRuns: 25 });
+});
+
+describe("the log", () => {
+  test("it has row, UID and result, and no password", async () => {
+    const [log, [chip]] = [newLog(), tags(1)];
+    await run("ssid,password\nGuests,00secret\n", log, [chip]);
+    const text = readFileSync(log, "utf8");
+    expect(JSON.parse(text.trim().split("\n").at(-1))).toMatchObject({
+      row: 2,
+      uid: chip.uid.toString("hex").toUpperCase(),
+      result: "written",
+      label: "Guests",
+    });
+    expect(text).not.toMatch(/secret|736563726574/);
+  });
+
+  test("a line cut short by a crash is dropped", async () => {
+    const [log, chips] = [newLog(), tags(3)];
+    await run(urls("ü", 2, 3), log, [chips[0]]);
+    appendFileSync(log, '{"row":3,"uid":"04');
+    expect((await run(urls("ü", 2, 3), log, [chips[1]])).events).toEqual(["written 3"]);
+    expect((await run(urls("ü", 2, 3), log, chips)).events).toEqual([
+      "repeated 2",
+      "repeated 3",
+      "written 4",
+    ]);
+  });
+
+  test("a change to a written row is refused; a change to the others is taken, with a warning", async () => {
+    const log = newLog();
+    await run(urls(1, 2), log, tags(1));
+    await expect(run(urls(2, 1), log, tags(1))).rejects.toMatchObject(failure("BATCH_CHANGED", /Row 2/));
+    expect((await run(urls(1, "mended", 3), log, tags(2))).events).toEqual([
+      "warning",
+      "written 3",
+      "written 4",
+    ]);
+  });
+
+  test.each([
+    ["url\nhttps://a.io/1", /not a batch log/],
+    ['{"format":"pushtap-nfc-batch","version":2}\n', /Upgrade/],
+    ['{"format":"pushtap-nfc-batch","version":1,"simulated":false,"salt":"","check":""}\n', /real tags/],
+    ['{"format":"pushtap-nfc-batch","version":1,"simulated":true,"salt":"","check":""}\n?\n', /line 2/],
+  ])("%j is refused and left alone", async (text, reason) => {
+    const log = newLog();
+    writeFileSync(log, text);
+    await expect(run(urls(1), log, tags(1))).rejects.toMatchObject(failure("INVALID_BATCH_LOG", reason));
+    expect(readFileSync(log, "utf8")).toBe(text);
+  });
+
+  test("two runs cannot share it", async () => {
+    const [log, stop] = [newLog(), new AbortController()];
+    const events = [];
+    const first = runBatch(desk(undefined).station, await planOf(urls(1)), {
+      log,
+      timeoutMs: 0,
+      signal: stop.signal,
+      onEvent: (event) => events.push(event),
+    });
+    await expect.poll(() => events).toHaveLength(1);
+    await expect(run(urls(1), log, tags(1))).rejects.toMatchObject(failure("BATCH_RUNNING"));
+    stop.abort();
+    await first;
+  });
+});
