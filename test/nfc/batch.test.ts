@@ -1,6 +1,6 @@
 import { appendFileSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { Readable } from "node:stream";
+
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { bytes } from "../../harness/sim/nfc/chip.js";
@@ -9,9 +9,10 @@ import { decodeMessage } from "../../src/ndef/index.js";
 import { runBatch } from "../../src/nfc/batch/batch.js";
 import { planBatch } from "../../src/nfc/batch/plan.js";
 import { scratchFolder } from "../support/scratch.js";
+import { inlineRows, streamOf, workbook } from "../tables/files.js";
 import { desk, failure, isWrite } from "./support/desk.js";
 
-const planOf = (csv) => planBatch(Readable.from([Buffer.from(csv)]));
+const planOf = (csv) => planBatch(streamOf(csv));
 const recordsOf = async (csv) => (await planOf(csv)).rows.map(({ message }) => decodeMessage(message));
 const urls = (...paths) => `url\n${paths.map((path) => `https://a.io/${path}\n`).join("")}`;
 const tags = (count) => Array.from({ length: count }, () => createChip("ntag213"));
@@ -70,6 +71,17 @@ describe("rows", () => {
       [{ type: "vcard", vcard: { organization: "Example", url: "https://a.io" } }],
       [{ type: "mime", mimeType: "a/b", data: "007" }, { type: "empty" }],
     ]);
+  });
+
+  test("leading zeros survive in a workbook, as text and as a number's format", async () => {
+    const formatted = '<row><c t="inlineStr"><is><t>B</t></is></c><c s="1"><v>4242</v></c></row>';
+    const rows = inlineRows(["SSID", "Password"], ["A", "00123456"]) + formatted;
+    const records = await recordsOf(workbook([{ rows }], { formats: ["00000000"] }));
+    expect(records.map(([{ password }]) => password)).toEqual(["00123456", "00004242"]);
+  });
+
+  test("a title without a contact is not dropped silently", async () => {
+    expect((await planOf("title,url\nMenu,https://a.io\n")).warnings.join()).toMatch(/title is not written/);
   });
 
   test("a type cell picks among the filled columns", async () => {

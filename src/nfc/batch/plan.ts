@@ -80,7 +80,7 @@ function* hiddenCharacters(cells: Cells): Generator<string> {
 
 function planRow(row: NamedRow<Column>, cells: Cells, warn: (text: string) => void): BatchRow {
   if (row.problem) throw new InputError("INVALID_ROWS", `${row.problem}.`);
-  const { message, warnings } = composeMessage(rowRecords(cells));
+  const { message, records, warnings } = composeMessage(rowRecords(cells));
   if (message.length > LONGEST_MESSAGE) {
     throw new InputError(
       "INVALID_ROWS",
@@ -89,6 +89,9 @@ function planRow(row: NamedRow<Column>, cells: Cells, warn: (text: string) => vo
   }
   if (cells.ssid && !cells.password && !cells.security)
     warn("There is no password, so the network is written as open.");
+  if (cells.title && !cells.type && !records.some(({ type }) => type === "vcard")) {
+    warn('The title is not written, as it belongs to a contact. Head the column "text" or "label" instead.');
+  }
   for (const warning of [...hiddenCharacters(cells), ...warnings]) warn(warning);
   return { number: row.number, label: labelOf(cells), message };
 }
