@@ -1,0 +1,35 @@
+import { NOTIFICATION_FLAGS } from "./recipients.js";
+import { CLI, type Measured, perSecond, type Testbed } from "./testbed.js";
+
+export interface BulkRun extends Measured {
+  /** Messages a second, from the first arrival to the last. */
+  rate: number;
+}
+
+export async function runBulk(
+  testbed: Testbed,
+  args: string[],
+  count: number,
+  settings = {},
+): Promise<BulkRun> {
+  const measured = await testbed.start(args, settings).finished;
+  const arrivals = await testbed.takeArrivals();
+  if (arrivals.count !== count) throw new Error(`${arrivals.count} of ${count} messages arrived`);
+  return { ...measured, rate: perSecond(arrivals) };
+}
+
+export function sendArgs(tokenFile: string): string[] {
+  return [CLI, "fcm:send", "--tokens", tokenFile, ...NOTIFICATION_FLAGS];
+}
+
+/** `fcm:send --queue --wait` with one worker and a fresh Redis. The figures are the producer's. */
+export async function runQueued(
+  testbed: Testbed,
+  tokenFile: string,
+  count: number,
+): Promise<BulkRun & { worker: Measured }> {
+  const settings = testbed.freshRedis();
+  const worker = await testbed.startWorker(settings);
+  const run = await runBulk(testbed, [...sendArgs(tokenFile), "--queue", "--wait"], count, settings);
+  return { ...run, worker: await worker.stop() };
+}

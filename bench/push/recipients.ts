@@ -1,0 +1,29 @@
+import { createHash } from "node:crypto";
+import { appendFileSync, writeFileSync } from "node:fs";
+
+export const NOTIFICATION = { title: "Your order has shipped", body: "Order 123 arrives on Tuesday." };
+export const NOTIFICATION_FLAGS = ["--title", NOTIFICATION.title, "--body", NOTIFICATION.body];
+
+/** A token of the length and shape that FCM issues. */
+export function benchToken(index: number): string {
+  const noise = createHash("sha512").update(String(index)).digest("base64url");
+  return `${noise.slice(-22)}:APA91b${noise}${noise.slice(0, 27)}`;
+}
+
+/** Writes one `line` for each of `count` recipients, under a `header` if there is one. */
+export function writeTokenFile(
+  path: string,
+  count: number,
+  header = "",
+  line: (index: number) => string = benchToken,
+): string {
+  writeFileSync(path, header);
+  for (let first = 0; first < count; first += 10_000) {
+    const lines = Array.from(
+      { length: Math.min(10_000, count - first) },
+      (_, offset) => `${line(first + offset)}\n`,
+    );
+    appendFileSync(path, lines.join(""));
+  }
+  return path;
+}

@@ -1,0 +1,123 @@
+import { type ChildProcess, fork, spawn } from "node:child_process";
+import { randomUUID } from "node:crypto";
+import { once } from "node:events";
+import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { text } from "node:stream/consumers";
+import { setTimeout as delay } from "node:timers/promises";
+import { generatePrivateKey, serviceAccountFor } from "../../harness/sim/fcm/serviceAccount.js";
+import { packagePath } from "../../src/packagePath.js";
+import { printed } from "../../src/process/supervisor.js";
+import { makeCertificate } from "./certificate.js";
+import type { Usage } from "./meter.js";
+import type { Arrivals } from "./minimalServer.js";
+
+export type Settings = Record<string, string>;
+
+export interface Measured extends Usage {
+  seconds: number;
+}
+
+export interface Running {
+  child: ChildProcess;
+  finished: Promise<Measured>;
+  stop(): Promise<Measured>;
+}
+
+export const CLI = packagePath("dist/cli/main.js");
+export const ADMIN_PEER = packagePath("dist/bench/push/adminPeer.js");
+
+export function perSecond({ count, spanMs }: Arrivals): number {
+  return (count * 1000) / spanMs;
+}
+
+/** A minimal TLS HTTP/2 server in another process, and a way to run measured processes against it. */
+export class Testbed {
+  readonly folder: string;
+  readonly settings: Settings;
+  readonly #server: ChildProcess;
+
+  private constructor(folder: string, server: ChildProcess, settings: Settings) {
+    this.folder = folder;
+    this.#server = server;
+    this.settings = settings;
+  }
+
+  static async start(delayMs: number): Promise<Testbed> {
+    const folder = mkdtempSync(join(tmpdir(), "pushtap-bench-"));
+    const { keyFile, certFile } = makeCertificate(folder);
+    const server = fork(packagePath("dist/bench/push/minimalServer.js"), [
+      keyFile,
+      certFile,
+      String(delayMs),
+    ]);
+    const [ports] = (await once(server, "message")) as [{ http1: number; http2: number }];
+    const account = serviceAccountFor(
+      "bench",
+      await generatePrivateKey(),
+      `https://127.0.0.1:${ports.http1}/token`,
+    );
+    return new Testbed(folder, server, {
+      PATH: process.env.PATH ?? "",
+      NODE_EXTRA_CA_CERTS: certFile,
+      FIREBASE_CREDENTIALS: JSON.stringify(account),
+      FCM_ENDPOINT: `https://127.0.0.1:${ports.http2}`,
+      BENCH_HTTP1_PORT: String(ports.http1),
+      PUSHTAP_RATE_LIMIT: "0",
+      PUSHTAP_LOG_LEVEL: "warn",
+    });
+  }
+
+  /** The settings of a private Redis that holds nothing yet. */
+  freshRedis(): Settings {
+    return { PUSHTAP_DATA_DIR: join(this.folder, randomUUID().slice(0, 8)) };
+  }
+
+  start(args: string[], settings: Settings = {}): Running {
+    const usageFile = join(this.folder, `${randomUUID()}.json`);
+    const startedAt = performance.now();
+    const child = spawn(process.execPath, ["--import", packagePath("dist/bench/push/meter.js"), ...args], {
+      cwd: this.folder,
+      env: { ...this.settings, ...settings, BENCH_USAGE_FILE: usageFile },
+    });
+    child.stdout.setEncoding("utf8").resume();
+    const finished = Promise.all([once(child, "exit"), text(child.stderr)]).then(([[code], errors]) => {
+      if (code !== 0) throw new Error(`${args.join(" ")} exited with ${code}:\n${errors}`);
+      return {
+        ...(JSON.parse(readFileSync(usageFile, "utf8")) as Usage),
+        seconds: (performance.now() - startedAt) / 1000,
+      };
+    });
+    const stop = (): Promise<Measured> => {
+      child.kill();
+      return finished;
+    };
+    return { child, finished, stop };
+  }
+
+  async startWorker(settings: Settings): Promise<Running> {
+    const worker = this.start([CLI, "worker"], settings);
+    await Promise.race([printed(/worker is ready/)(worker.child), worker.finished]);
+    return worker;
+  }
+
+  async awaitArrivals(count: number): Promise<void> {
+    while ((await this.#ask<number>("count")) < count) await delay(50);
+  }
+
+  /** What arrived since the last call. */
+  takeArrivals(): Promise<Arrivals> {
+    return this.#ask("take");
+  }
+
+  close(): void {
+    this.#server.kill();
+    rmSync(this.folder, { recursive: true, force: true });
+  }
+
+  async #ask<Answer>(question: string): Promise<Answer> {
+    this.#server.send(question);
+    return (await once(this.#server, "message"))[0] as Answer;
+  }
+}

@@ -1,0 +1,31 @@
+import { expect, test } from "vitest";
+import { eventCommands } from "../../cli/events/commands.js";
+import { labCommands } from "../../cli/lab/commands.js";
+import { nfcCommands } from "../../cli/nfc/commands.js";
+import { pushCommands } from "../../cli/push/commands.js";
+import { systemCommands } from "../../cli/system/commands.js";
+import { runCli } from "../support/cli.js";
+
+const commands = [pushCommands, nfcCommands, labCommands, eventCommands, systemCommands].flat();
+
+test.each(commands.map(({ name }) => name))("%s --help shows an example", async (name) => {
+  const { code, stdout } = await runCli([name, "--help"]);
+  expect(code).toBe(0);
+  expect(stdout).toContain(`Examples:\n  pushtap ${name}`);
+});
+
+test("without a command, the help lists them all", async () => {
+  const { code, stdout } = await runCli([]);
+  expect(code).toBe(0);
+  for (const { name } of commands) expect(stdout).toContain(`  ${name} `);
+});
+
+test.each([
+  [["fcm:sned"], "Did you mean fcm:send?"],
+  [["fcm:send", "token", "--titel", "x"], "Did you mean --title?"],
+  [["queue:cancel"], "missing required argument 'id'"],
+])("%j is refused with a hint", async (args, hint) => {
+  const result = await runCli([...args, "--json"]);
+  expect(result.code).toBe(2);
+  expect(result.json().error).toEqual({ code: "USAGE", message: expect.stringContaining(hint) });
+});
