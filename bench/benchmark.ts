@@ -17,3 +17,8 @@ export function percentile(values: readonly number[], share: number): number {
 export function median(values: readonly number[]): number {
   return percentile(values, 0.5);
 }
+
+/** A number with thousands separators and no fraction. */
+export function whole(value: number): string {
+  return Math.round(value).toLocaleString("en");
+}
