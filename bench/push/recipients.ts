@@ -7,7 +7,7 @@ export const NOTIFICATION_FLAGS = ["--title", NOTIFICATION.title, "--body", NOTI
 /** A token of the length and shape that FCM issues. */
 export function benchToken(index: number): string {
   const noise = createHash("sha512").update(String(index)).digest("base64url");
-  return `${noise.slice(-22)}:APA91b${noise}${noise.slice(0, 27)}`;
+  return `d${noise.slice(-21)}:APA91b${noise}${noise.slice(0, 27)}`;
 }
 
 /** Writes one `line` for each of `count` recipients, under a `header` if there is one. */

@@ -103,7 +103,6 @@ export async function runWorker(environment: Environment, log: Log): Promise<Run
       connection: store.redis,
       concurrency,
       runRetryDelay: 500,
-      skipVersionCheck: true,
       removeOnComplete: { age: 3_600, count: 10_000 },
       removeOnFail: { age: Math.ceil(store.keepMs / 1000), count: 10_000 },
     }).on("error", onError);
