@@ -1,3 +1,5 @@
 import type { CommandEntry } from "../command.js";
 
-export const systemCommands: CommandEntry[] = [];
+export const systemCommands: CommandEntry[] = [
+  { name: "doctor", summary: "Check this machine and the settings", load: () => import("./doctor.js") },
+];
