@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import type { FastifyInstance } from "fastify";
 import { parse as parseLosslessly } from "lossless-json";
 import qs from "qs";
@@ -8,25 +9,37 @@ import { MOST_RECIPIENTS_INLINE } from "../src/fcm/request.js";
 export const LARGEST_BODY_BYTES = 32 * 1024 * 1024;
 const DEEPEST_NESTING = 64;
 const MOST_FORM_FIELDS = 10_000;
-/** Objects and lists are what costs memory; no real request has more than a few thousand. */
-const MOST_CONTAINERS = MOST_RECIPIENTS_INLINE;
+/** Values are what costs time and memory. The longest real request is one list of recipients. */
+const MOST_VALUES = 2.5 * MOST_RECIPIENTS_INLINE;
 
-function checkNesting(json: string): void {
+function utf8(bytes: Buffer): string {
+  if (isUtf8(bytes)) return bytes.toString();
+  throw new InputError(
+    "INVALID_ENCODING",
+    "The body is not UTF-8. Convert its text, as with mb_convert_encoding.",
+  );
+}
+
+function tooDeep(): InputError {
+  return new InputError("BODY_TOO_DEEP", `The body may nest ${DEEPEST_NESTING} levels deep. Flatten it.`);
+}
+
+/** Refuses JSON that would be costly to parse and to validate, before either is tried. */
+function checkExtent(json: string): void {
   let depth = 0;
-  let containers = 0;
+  let values = 0;
   let inString = false;
   for (let index = 0; index < json.length; index++) {
     const character = json[index];
     if (character === '"') inString = !inString;
     else if (inString) index += character === "\\" ? 1 : 0;
     else if (character === "}" || character === "]") depth--;
-    else if (
-      (character === "{" || character === "[") &&
-      (++depth > DEEPEST_NESTING || ++containers > MOST_CONTAINERS)
-    ) {
+    else if (character === "{" || character === "[" || character === ",") {
+      if (character !== "," && ++depth > DEEPEST_NESTING) throw tooDeep();
+      if (++values <= MOST_VALUES) continue;
       throw new InputError(
-        "BODY_TOO_DEEP",
-        `The body may nest ${DEEPEST_NESTING} levels deep and hold ${MOST_CONTAINERS} objects and lists. Flatten it.`,
+        "BODY_TOO_LARGE",
+        `The body may hold ${MOST_VALUES} values, and a send may name ${MOST_RECIPIENTS_INLINE} recipients. Split the list.`,
       );
     }
   }
@@ -38,7 +51,7 @@ function exactNumber(digits: string): number | bigint {
 }
 
 function parseJson(text: string): unknown {
-  checkNesting(text);
+  checkExtent(text);
   try {
     return /[:,[]\s*-?\d{16}/.test(text) ? parseLosslessly(text, null, exactNumber) : JSON.parse(text);
   } catch (error) {
@@ -47,13 +60,35 @@ function parseJson(text: string): unknown {
   }
 }
 
+/** Left to itself, qs would pass `caf%E9` on to the phone as it stands. */
+function decodeField(field: string): string {
+  const decodeRun = (run: string): string => utf8(Buffer.from(run.replaceAll("%", ""), "hex"));
+  return field.replaceAll("+", " ").replace(/(?:%[\da-f]{2})+/gi, decodeRun);
+}
+
+/** As in PHP, an array is a list only if its keys count up from 0. Any other keeps its keys, which may be ids. */
+function withLists(value: unknown): unknown {
+  if (typeof value !== "object" || value === null) return value;
+  const entries = Object.entries(value).map(([key, item]): [string, unknown] => [key, withLists(item)]);
+  const isList = entries.length > 0 && entries.every(([key], index) => key === String(index));
+  return isList ? entries.map(([, item]) => item) : Object.fromEntries(entries);
+}
+
 /** Reads `to[tokens][0]=…`, as PHP's `http_build_query` writes it. */
 function parseForm(text: string): unknown {
-  const limits = { parameterLimit: MOST_FORM_FIELDS, arrayLimit: MOST_FORM_FIELDS, depth: DEEPEST_NESTING };
+  if (text.split("&", MOST_FORM_FIELDS + 1).length > MOST_FORM_FIELDS) {
+    throw new InputError("BODY_TOO_LARGE", `A form may have ${MOST_FORM_FIELDS} fields. Send JSON instead.`);
+  }
+  const limits = {
+    parameterLimit: MOST_FORM_FIELDS,
+    arrayLimit: 0,
+    depth: DEEPEST_NESTING,
+    strictDepth: true,
+  };
   try {
-    return qs.parse(text, { ...limits, plainObjects: true, strictDepth: true, throwOnLimitExceeded: true });
-  } catch {
-    throw new InputError("FORM_TOO_LARGE", `A form may have ${MOST_FORM_FIELDS} fields. Send JSON instead.`);
+    return withLists(qs.parse(text, { ...limits, plainObjects: true, decoder: decodeField }));
+  } catch (error) {
+    throw error instanceof RangeError ? tooDeep() : error;
   }
 }
 
@@ -71,12 +106,13 @@ export function acceptAnyBody(app: FastifyInstance): void {
   app.removeAllContentTypeParsers();
   app.addContentTypeParser(
     "*",
-    { parseAs: "string" },
-    async ({ headers }: { headers: { "content-type"?: string } }, body: string | Buffer) => {
-      const text = String(body).trim();
+    { parseAs: "buffer" },
+    async ({ headers }: { headers: { "content-type"?: string } }, body: Buffer) => {
+      const whole = utf8(body);
+      const text = whole.trim();
       const type = headers["content-type"] ?? "";
       if (!text) return undefined;
-      if (/^multipart\/form-data/i.test(type)) return parseMultipart(String(body), type);
+      if (/^multipart\/form-data/i.test(type)) return parseMultipart(whole, type);
       return /json/i.test(type) || !/^[\w%[\]]+=/.test(text) ? parseJson(text) : parseForm(text);
     },
   );

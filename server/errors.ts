@@ -32,8 +32,11 @@ function explain(error: FastifyError, request: FastifyRequest): PushtapError {
     return new InputError("BAD_REQUEST", "The path is not validly percent-encoded.");
   if ((error.statusCode ?? 500) < 500) return new InputError("BAD_REQUEST", error.message);
   if (isRedisOutage(error)) {
-    const message = `Redis cannot take requests now (${messageOf(error)}). Try again, with the same Idempotency-Key.`;
-    return new PushtapError("REDIS_UNAVAILABLE", message);
+    request.log.warn({ message: messageOf(error) }, "Redis cannot take the request");
+    return new PushtapError(
+      "REDIS_UNAVAILABLE",
+      "Redis is down, full or not answering. Try again; a send is safe to repeat under the same Idempotency-Key.",
+    );
   }
   request.log.error({ message: messageOf(error), stack: error.stack }, "request failed");
   return new PushtapError("INTERNAL", "The server failed. Its log has the cause.");

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { deviceCursorSchema } from "../../queues/devices/registry.js";
 import { projectSchema, userSchema } from "../../src/fcm/request.js";
 import { wholeNumber } from "../../src/settings/schemas.js";
 import { type CommandModule, parseFlags } from "../command.js";
@@ -9,7 +10,7 @@ import { withRegistry } from "./registry.js";
 const flagsSchema = z.object({
   user: userSchema.optional(),
   limit: wholeNumber(1, 5_000).default(1_000),
-  cursor: z.string().optional(),
+  cursor: deviceCursorSchema.optional(),
   project: projectSchema.optional(),
 });
 

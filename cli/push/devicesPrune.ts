@@ -9,12 +9,15 @@ import { withRegistry } from "./registry.js";
 const DEFAULT_AGE = "270d";
 
 const flagsSchema = z.object({
-  // A bare 30 would be seconds, and would empty the registry of someone who meant days.
+  // A bare 30 is seconds and 6m is minutes: either would empty the registry of someone who meant days or months.
   olderThan: z
     .string()
+    .trim()
     .regex(/\D$/, 'give the unit too, as in "60d"')
+    .refine((text) => !/^[\d.]+m$/.test(text), '"m" means minutes; give months in days, as in "180d"')
     .transform((text): string | number => text)
-    .pipe(durationSchema),
+    .pipe(durationSchema)
+    .refine((seconds) => seconds * 1000 < Date.now(), "this reaches back before 1970"),
   dryRun: z.boolean().default(false),
   project: projectSchema.optional(),
 });

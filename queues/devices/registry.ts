@@ -14,6 +14,8 @@ export const platformSchema = z
   .pipe(z.enum(["android", "ios", "web"]));
 export type Platform = z.output<typeof platformSchema>;
 
+export const deviceCursorSchema = z.string().regex(/^([\w-]{16})?$/, "expected a page's `next`");
+
 export interface Device {
   token: string;
   user: string | null;

@@ -20,7 +20,13 @@ const settingsSchema = z
         "leave the login out; the signature authenticates",
       )
       .optional(),
-    PUSHTAP_WEBHOOK_SECRET: z.string().optional(),
+    PUSHTAP_WEBHOOK_SECRET: z
+      .string()
+      .refine(
+        (secret) => !secret.startsWith("whsec_") || /^whsec_[A-Za-z\d+/]{2,}={0,2}$/.test(secret),
+        'after "whsec_" comes the key in base64',
+      )
+      .optional(),
   })
   .refine((values) => !values.PUSHTAP_WEBHOOK_URL || values.PUSHTAP_WEBHOOK_SECRET, {
     path: ["PUSHTAP_WEBHOOK_SECRET"],

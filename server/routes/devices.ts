@@ -1,10 +1,10 @@
 import { z } from "zod";
-import { type DeviceRegistry, platformSchema } from "../../queues/devices/registry.js";
+import { type DeviceRegistry, deviceCursorSchema, platformSchema } from "../../queues/devices/registry.js";
 import { InputError } from "../../src/errors.js";
 import { emptyListAsObject } from "../../src/fcm/phpShapes.js";
 import { tokenSchema, userSchema } from "../../src/fcm/request.js";
 import type { Api, ApiContext } from "../api.js";
-import { nextCursor, pageSize, projectQuery } from "./shapes.js";
+import { nextCursor, orNull, pageSize, projectQuery } from "./shapes.js";
 
 const deviceSchema = z.object({
   token: z.string(),
@@ -17,25 +17,21 @@ const deviceSchema = z.object({
 const bindingSchema = z.preprocess(
   emptyListAsObject,
   z.strictObject({
-    user: userSchema
-      .nullish()
-      .describe("`null` takes the device from its user; leaving it out keeps the user"),
-    platform: platformSchema.nullish(),
+    user: orNull(userSchema).describe("`null` takes the device from its user; leaving it out keeps the user"),
+    platform: orNull(platformSchema),
   }),
 );
 
-/** Strict, since a mistyped filter would list every user's devices. */
-const listQuery = z.strictObject({
-  ...projectQuery,
+const listQuery = projectQuery.extend({
   user: userSchema.optional(),
-  cursor: z.string().optional(),
+  cursor: deviceCursorSchema.optional(),
   limit: pageSize,
 });
 
 export function deviceRoutes(app: Api, { store }: ApiContext): void {
   const registryOf = ({ project }: { project?: string }): DeviceRegistry =>
     store.devices(store.projects.nameOf(project));
-  const oneDevice = { params: z.object({ token: tokenSchema }), querystring: z.object(projectQuery) };
+  const oneDevice = { params: z.object({ token: tokenSchema }), querystring: projectQuery };
 
   app.get(
     "/v1/devices",

@@ -1,4 +1,5 @@
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from "prom-client";
+import { z } from "zod";
 import { readOverview } from "../../queues/overview.js";
 import { isRedisOutage } from "../../queues/redis/server.js";
 import type { Store } from "../../queues/store.js";
@@ -55,8 +56,17 @@ export function metricsRoute(app: Api, { store }: ApiContext): void {
     durations.labels(method, routeOptions.url ?? "unknown", String(statusCode)).observe(elapsedTime / 1000);
   });
 
-  app.get("/metrics", { schema: { summary: "Prometheus metrics" } }, async (_request, reply) => {
-    const text = await Registry.merge([await serviceMetrics(store), own]).metrics();
-    return reply.type(own.contentType).send(text);
-  });
+  app.get(
+    "/metrics",
+    {
+      schema: {
+        summary: "Prometheus metrics",
+        response: { 200: { content: { "text/plain": { schema: z.string() } } } },
+      },
+    },
+    async (_request, reply) => {
+      const text = await Registry.merge([await serviceMetrics(store), own]).metrics();
+      return reply.type(own.contentType).send(text);
+    },
+  );
 }

@@ -1,10 +1,11 @@
 import rateLimit from "@fastify/rate-limit";
 import { z } from "zod";
 import { platformSchema } from "../../queues/devices/registry.js";
-import { PushtapError } from "../../src/errors.js";
+import { InputError, PushtapError } from "../../src/errors.js";
+import type { Projects } from "../../src/fcm/projects.js";
 import { tokenSchema } from "../../src/fcm/request.js";
 import type { Api, ApiContext } from "../api.js";
-import { projectQuery } from "./shapes.js";
+import { orNull, projectQuery } from "./shapes.js";
 
 const PATH = "/api/push-token";
 const LARGEST_BODY_BYTES = 8_192;
@@ -12,9 +13,16 @@ const LARGEST_BODY_BYTES = 8_192;
 const LONGEST_TOKEN = 512;
 
 /** Any other field, `user` included, is ignored. */
-const bodySchema = z.object({ token: tokenSchema.max(LONGEST_TOKEN), platform: platformSchema.nullish() });
+const bodySchema = z.object({ token: tokenSchema.max(LONGEST_TOKEN), platform: orNull(platformSchema) });
 
-/** The one route that phones call. Its answer is the same for every token, so it shows nothing of the registry. */
+/** Where every project has a name, a token filed under the default one could never be sent to. */
+function projectOf(projects: Projects, requested: string | undefined): string {
+  const name = projects.knownName(requested);
+  if (projects.names.length === 0 || projects.names.includes(name)) return name;
+  throw new InputError("UNKNOWN_PROJECT", `There is no default project. Post to ${PATH}?project=NAME.`);
+}
+
+/** The one route that phones call. Its answer shows nothing of a device or its user. */
 export async function pushTokenRoute(api: Api, { store, settings }: ApiContext): Promise<void> {
   await api.register(async (app: Api) => {
     // The app's WebView is another origin.
@@ -41,13 +49,13 @@ export async function pushTokenRoute(api: Api, { store, settings }: ApiContext):
         bodyLimit: LARGEST_BODY_BYTES,
         schema: {
           summary: "Register a token from a phone. Never sets or clears its user",
-          querystring: z.object(projectQuery),
+          querystring: z.object(projectQuery.shape),
           body: bodySchema,
           response: { 200: z.object({ registered: z.literal(true) }) },
         },
       },
       async ({ body: { token, platform }, query }) => {
-        const registry = store.devices(store.projects.knownName(query.project));
+        const registry = store.devices(projectOf(store.projects, query.project));
         await registry.registerUnclaimed(token, platform ?? undefined, settings.mostUnclaimedDevices);
         return { registered: true } as const;
       },

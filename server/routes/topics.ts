@@ -8,6 +8,9 @@ import { problemSchema, projectQuery } from "./shapes.js";
 
 const MOST_TOKENS = 10_000;
 
+/** `pluck('push_token')` gives null for users without one. */
+const bodySchema = z.strictObject({ tokens: phpList(z.string().trim().nullable(), MOST_TOKENS) });
+
 const resultSchema = problemSchema
   .partial()
   .extend({ token: z.string(), outcome: z.enum(["accepted", "dead", "failed"]) });
@@ -22,8 +25,8 @@ export function topicRoutes(app: Api, { store: { projects }, fcm }: ApiContext):
         schema: {
           summary: change === "subscribe" ? "Subscribe tokens to a topic" : "Unsubscribe tokens from a topic",
           params: z.object({ topic: topicSchema }),
-          querystring: z.object(projectQuery),
-          body: z.strictObject({ tokens: phpList(z.string(), MOST_TOKENS) }),
+          querystring: projectQuery,
+          body: bodySchema,
           response: { 200: z.object({ results: z.array(resultSchema) }) },
         },
       },
@@ -31,7 +34,8 @@ export function topicRoutes(app: Api, { store: { projects }, fcm }: ApiContext):
         const project = projects.nameOf(query.project);
         const access = accessByProject.get(project) ?? topicAccess(projects.account(project), fcm);
         accessByProject.set(project, access);
-        return { results: await changeSubscription(access, change, params.topic, body.tokens) };
+        const tokens = body.tokens.flatMap((token) => token || []);
+        return { results: await changeSubscription(access, change, params.topic, tokens) };
       },
     );
   }
