@@ -40,8 +40,15 @@ describe("nfc session", () => {
     else await expect(phone).not.toFire(NFC_CANCELLED);
   });
 
+  test("the alertMessage option shows on iOS, and Android ignores it", async ({ phone, marker }) => {
+    await phone.nfc.read({ alertMessage: marker });
+    const screen = (): Promise<string> => phone.withDriver("native", (driver) => driver.getPageSource());
+    await expect.poll(async () => (await screen()).includes(marker)).toBe(phone.platform === "ios");
+    await expect(phone).not.toFire(NFC_ERROR);
+  });
+
   test("dismissing the scan sheet fires NfcCancelled", async ({ phone }) => {
-    await phone.nfc.read({ alertMessage: "Hold a tag near the phone" });
+    await phone.nfc.read();
     await phone.nfc.dismissSheet();
     await expect(phone).toFire(NFC_CANCELLED, { reason: expect.any(String) });
   });

@@ -16,7 +16,15 @@ describe("push notification", () => {
     await expect(phone).toShowNotification(title);
   });
 
-  test("fires no PHP event, on receipt or on tap", async ({ phone, push, marker }) => {
+  test("fires no PHP event on receipt", async ({ phone, push, marker }) => {
+    const token = await phone.enroll();
+    await phone.background();
+    await push.send({ to: { token }, title: marker, body: "Just a notification" });
+    await expect(phone).toShowNotification(marker);
+    await expect(phone).not.toFire();
+  });
+
+  test("fires no PHP event on tap", async ({ phone, push, marker }) => {
     const token = await phone.enroll();
     await phone.background();
     await push.send({ to: { token }, title: marker, body: "Just a notification" });

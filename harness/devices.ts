@@ -3,9 +3,8 @@ import type { LeaseHolder } from "./host/leases.js";
 import type { QuarantineRecord } from "./host/quarantine.js";
 import { equipmentOf, type Lab } from "./lab.js";
 import type { PlatformName } from "./phones/platform.js";
-import { phoneNamed } from "./run/runLab.js";
 import { checkHealth, withRig } from "./run/withPhone.js";
-import type { PhoneSettings } from "./setup/labFile.js";
+import { type PhoneSettings, phoneNamed } from "./setup/labFile.js";
 
 export interface DeviceStatus {
   name: string;

@@ -83,7 +83,11 @@ export class Lab {
     let opening: Promise<Thing> | undefined;
     this.#closers.push(() => opening?.then(close, () => {}));
     return () => {
-      opening ??= open();
+      // A lab can live as long as a server, so a failure to open is not remembered.
+      opening ??= open().catch((error: unknown) => {
+        opening = undefined;
+        throw error;
+      });
       return opening;
     };
   }

@@ -36,8 +36,8 @@ export default {
   examples: ["lab:devices", "lab:devices --release pixel-8", "lab:devices --sim"],
   async run({ flags: given, environment, output }) {
     const flags = parseFlags(flagsSchema, given);
-    // Without a handler, Ctrl-C would leave Appium running.
-    interruption();
+    // Dying of the signal, unlike exiting, would leave Appium running.
+    interruption().addEventListener("abort", () => process.exit(130));
     const lab = await chooseLab(flags, environment);
     try {
       for (const name of flags.release) releaseFromQuarantine(lab, name);

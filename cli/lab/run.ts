@@ -58,7 +58,7 @@ async function runAndReport({
   const signal = interruption();
   const lab = await chooseLab(flags, environment, { fault, webview: flags.webview, appFolder: flags.app });
   try {
-    makeReportFolder(flags.report);
+    makeReportFolder(flags.report, environment);
     lab.file.retries = flags.retries ?? lab.file.retries;
     lab.file.timeouts.event = flags.timeout ?? lab.file.timeouts.event;
     const run = await runLab(lab, {

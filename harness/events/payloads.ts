@@ -27,11 +27,16 @@ export function firstDifference(actual: unknown, wanted: unknown, path = "payloa
 }
 
 const SHOWN_CHARS = 300;
+/** A report is kept and passed around, and a push token lets its holder address the phone. */
+const SHOWN_TOKEN_CHARS = 16;
+
+function shownPart(key: string, part: unknown): unknown {
+  if (isBag(part) && "asymmetricMatch" in part) return `${part}(${part.sample ?? ""})`;
+  const isLongToken = key === "token" && typeof part === "string" && part.length > SHOWN_TOKEN_CHARS;
+  return isLongToken ? `${part.slice(0, SHOWN_TOKEN_CHARS)}…` : part;
+}
 
 export function show(value: unknown): string {
-  const text =
-    JSON.stringify(value, (_, part: unknown) =>
-      isBag(part) && "asymmetricMatch" in part ? `${part}(${part.sample ?? ""})` : part,
-    ) ?? "missing";
+  const text = JSON.stringify(value, shownPart) ?? "missing";
   return text.length > SHOWN_CHARS ? `${text.slice(0, SHOWN_CHARS)}…` : text;
 }

@@ -2,7 +2,8 @@ import { once } from "node:events";
 import { type AddressInfo, createServer } from "node:net";
 
 /** A port is free until its user binds it, so the system alone could hand it to two phones. */
-const issued = new Set<number>();
+const issued: number[] = [];
+const REMEMBERED = 1000;
 
 export async function freePort(): Promise<number> {
   for (;;) {
@@ -10,8 +11,8 @@ export async function freePort(): Promise<number> {
     await once(server, "listening");
     const { port } = server.address() as AddressInfo;
     await new Promise((closed) => server.close(closed));
-    if (issued.has(port)) continue;
-    issued.add(port);
+    if (issued.includes(port)) continue;
+    if (issued.push(port) > REMEMBERED) issued.shift();
     return port;
   }
 }

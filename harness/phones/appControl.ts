@@ -7,6 +7,8 @@ import { NATIVE } from "./session.js";
 import type { TestSetting } from "./testSetting.js";
 import type { WebView } from "./webView.js";
 
+const BRIDGE_ROUTE = "/_native/api/call";
+
 const bridgeReplySchema = z.discriminatedUnion("status", [
   z.object({ status: z.literal("success"), data: z.unknown().optional() }),
   z.object({ status: z.literal("error"), code: z.string(), message: z.string().default("") }),
@@ -51,28 +53,26 @@ export class AppControl {
     await this.listen();
   }
 
-  /** Takes what the page heard and lets go of it: a driver hangs on a WebView whose process is gone. */
+  /** Takes what the page heard, before the app leaves the front. */
   async leave(): Promise<void> {
     await this.listen();
-    this.#isInFront = false;
-    await this.#test.session.enter(NATIVE);
+    await this.#letGo();
   }
 
-  /** Waits for the app to go behind something that it opened itself. */
-  async departed(): Promise<void> {
-    this.#isInFront = false;
-    await this.#test.session.enter(NATIVE);
+  /** Calls a function that opens another app. iOS may suspend the page before its reply can be read. */
+  async leaveThrough(method: string, params: object): Promise<void> {
+    await this.page().send(BRIDGE_ROUTE, { method, params });
+    await this.#letGo();
     if (!(await this.#reach("background")))
-      throw new AppFailure("APP_IN_FRONT", "Nothing opened over the app.");
+      throw new AppFailure("APP_IN_FRONT", `${method} opened nothing over the app.`);
   }
 
   async background(): Promise<void> {
     const { platform } = this.#test;
-    if ((await platform.state()) !== "background") {
-      if (!this.#isInFront) await this.foreground();
-      await this.leave();
-      await platform.background();
-    }
+    if ((await platform.state()) === "background") return this.#letGo();
+    if (!this.#isInFront) await this.foreground();
+    await this.leave();
+    await platform.background();
     await this.#require("background");
   }
 
@@ -105,7 +105,7 @@ export class AppControl {
   }
 
   async call(method: string, params: object): Promise<unknown> {
-    const { status, body } = await this.page().request("/_native/api/call", { method, params });
+    const { status, body } = await this.page().request(BRIDGE_ROUTE, { method, params });
     const reply = bridgeReplySchema.safeParse(parseJson(body)).data;
     if (reply?.status === "success") return reply.data;
     if (reply) throw new AppFailure(reply.code, `${method} failed with ${reply.code}: ${reply.message}`);
@@ -131,6 +131,12 @@ export class AppControl {
     }
     if (await waitFor(() => services.hasGreeted(id), plan.timeouts.event * 1000)) return;
     throw probeFault("does not reach the lab. Check probe.host, the phone's network and the firewall");
+  }
+
+  /** A driver hangs on a WebView whose process is suspended or gone. */
+  #letGo(): Promise<void> {
+    this.#isInFront = false;
+    return this.#test.session.enter(NATIVE);
   }
 
   #reach(wanted: AppState, attempt?: () => Promise<void>): Promise<true | undefined> {

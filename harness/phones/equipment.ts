@@ -2,6 +2,7 @@ import { z } from "zod";
 import type { EventName, EventPayload } from "../../src/events/types.js";
 import type { NdefRecordInput } from "../../src/ndef/index.js";
 import type { SentPush } from "../events/eventLog.js";
+import { show } from "../events/payloads.js";
 import { parseJson } from "../host/stateFile.js";
 import { AppFailure, LabFault } from "../labFault.js";
 import type { Placement, TagRole } from "../rigs/rig.js";
@@ -42,7 +43,10 @@ export function pushFor({ services, log, timeline }: TestSetting, app: AppContro
     async send(request) {
       const sent = eventIn(request);
       await app.listen();
-      timeline.add("trigger", `Push ${sent.name ?? (request.title ? `"${request.title}"` : "data")}`);
+      const content = sent.name
+        ? `${sent.name} ${show(sent.payload ?? {})}`
+        : show(request.title ?? request.data);
+      timeline.add("trigger", `Push ${content}`);
       log.notePush(sent);
       const result = await services.send(request as OnePush);
       if (result.outcome === "accepted") return result.messageId;

@@ -1,6 +1,6 @@
 /**
- * Scripts that run in the app's WebView. All are synchronous and safe to repeat: asynchronous scripts are
- * unreliable over iOS's inspector, and a command may be sent again after the app restarts.
+ * Scripts that run in the app's WebView. All are synchronous, because asynchronous scripts are unreliable
+ * over iOS's inspector: a request is started by one script, and its reply fetched by another.
  */
 
 /**
@@ -56,12 +56,8 @@ return JSON.stringify({
 });`;
 }
 
-/** Starts the request with this id once, and answers with its reply when there is one. */
-export const REQUEST_SCRIPT = `
-if (!window.__pushtap) return JSON.stringify({ status: 0, body: "the page was left before the reply came" });
+export const SEND_SCRIPT = `
 var requests = window.__pushtap.requests, id = arguments[0], body = arguments[2];
-if (id in requests) return requests[id];
-if (!arguments[3]) return JSON.stringify({ status: 0, body: "the page was left before the reply came" });
 requests[id] = null;
 var headers = { Accept: "application/json", "Content-Type": "application/json", "X-Requested-With": "XMLHttpRequest" };
 fetch(arguments[1], body ? { method: "POST", headers: headers, body: body } : { headers: headers })
@@ -69,8 +65,12 @@ fetch(arguments[1], body ? { method: "POST", headers: headers, body: body } : { 
     return response.text().then(function (text) { return { status: response.status, body: text }; });
   })
   .catch(function (error) { return { status: 0, body: String(error) }; })
-  .then(function (reply) { requests[id] = JSON.stringify(reply); });
-return null;`;
+  .then(function (reply) { requests[id] = JSON.stringify(reply); });`;
+
+/** Answers null while the request is under way. */
+export const REPLY_SCRIPT = `
+var reply = window.__pushtap && window.__pushtap.requests[arguments[0]];
+return reply === undefined ? JSON.stringify({ status: 0, body: "the page was left before the reply came" }) : reply;`;
 
 /** Leaves after the script has returned, since a driver may lose the reply of a page that is unloading. */
 export const VISIT_SCRIPT = `

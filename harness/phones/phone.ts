@@ -61,7 +61,7 @@ export class Phone {
 
   /** Calls the plugin's `enroll`, and leaves any prompt unanswered. */
   requestPermission(params: { id?: string; event?: string } = {}): Promise<void> {
-    return this.#trigger("Request the permission", () => this.#permission.request(params));
+    return this.#permission.request(params);
   }
 
   answerPrompt(answer: PromptAnswer): Promise<void> {
@@ -74,7 +74,7 @@ export class Phone {
 
   /** Grants the permission if need be, and resolves with the push token. */
   enroll(): Promise<string> {
-    return this.#trigger("Enroll", () => this.#permission.enroll());
+    return this.#step("Enroll", () => this.#permission.enroll());
   }
 
   /** What the plugin's `getToken` answers. */

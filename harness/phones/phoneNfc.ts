@@ -86,8 +86,7 @@ export class PhoneNfc {
 
   /** Leaves the app for the system's settings. */
   async openSettings(): Promise<void> {
-    await this.#call("openSettings", {});
-    await this.#app.departed();
+    await this.#app.leaveThrough(...this.#prepare("openSettings", {}));
   }
 
   async turnOff(): Promise<void> {
@@ -127,6 +126,10 @@ export class PhoneNfc {
   }
 
   async #call(operation: NfcOperation, values: object): Promise<unknown> {
+    return this.#app.call(...this.#prepare(operation, values));
+  }
+
+  #prepare(operation: NfcOperation, values: object): [method: string, params: object] {
     const { plan, skip, timeline } = this.#test;
     if (Object.keys(plan.nfcFunctions).length === 0) {
       skip("no NFC plugin was found: set app.path, nfc.manifest or nfc.functions in the lab file");
@@ -137,6 +140,6 @@ export class PhoneNfc {
       throw new LabFault("NFC_NAME_UNKNOWN", `No bridge function looks like ${operation}. ${advice}`);
     }
     timeline.add("trigger", `Call ${bridge.name}`);
-    return this.#app.call(bridge.name, bridgeParams(bridge, values));
+    return [bridge.name, bridgeParams(bridge, values)];
   }
 }

@@ -50,8 +50,11 @@ export class PushPermission {
   }
 
   async request(params: object): Promise<void> {
-    const { platform, cleanups } = this.#test;
-    cleanups.set("prompt", async () => (await platform.isPromptShown()) && platform.answerPrompt("deny"));
+    const { platform, cleanups, timeline } = this.#test;
+    if ((await this.status()) !== "granted") {
+      cleanups.set("prompt", async () => (await platform.isPromptShown()) && platform.answerPrompt("deny"));
+    }
+    timeline.add("trigger", "Request the permission");
     await this.#app.call("PushNotification.RequestPermission", params);
   }
 
@@ -66,7 +69,7 @@ export class PushPermission {
 
   async enroll(): Promise<string> {
     await this.set("granted");
-    await this.#app.call("PushNotification.RequestPermission", {});
+    await this.request({});
     const { payload } = await this.#events.next(TOKEN_GENERATED, {}, {}, "awaited");
     const token = textField(payload, "token");
     if (token) return token;

@@ -4,7 +4,7 @@ import { messageOf } from "../../src/errors.js";
 import type { EventLog } from "../events/eventLog.js";
 import { AppFailure, LabFault } from "../labFault.js";
 import { waitFor } from "../waitFor.js";
-import { listenScript, REQUEST_SCRIPT, VISIT_SCRIPT } from "./pageScripts.js";
+import { listenScript, REPLY_SCRIPT, SEND_SCRIPT, VISIT_SCRIPT } from "./pageScripts.js";
 import type { Platform } from "./platform.js";
 import { NATIVE, type Session } from "./session.js";
 
@@ -60,12 +60,17 @@ export class WebView {
     await this.listen();
   }
 
-  /** A request from the page to the app's own PHP: a POST if it has a body. */
-  async request(path: string, body?: object): Promise<PageReply> {
+  /** Starts a request from the page to the app's own PHP, a POST if it has a body, and resolves with its id. */
+  async send(path: string, body?: object): Promise<string> {
     await this.listen();
-    const args = [randomUUID(), path, body ? JSON.stringify(body) : ""];
-    await this.#run(REQUEST_SCRIPT, [...args, true]);
-    const reply = await waitFor(() => this.#run(REQUEST_SCRIPT, [...args, false]), this.#timeoutMs);
+    const id = randomUUID();
+    await this.#run(SEND_SCRIPT, [id, path, body ? JSON.stringify(body) : ""]);
+    return id;
+  }
+
+  async request(path: string, body?: object): Promise<PageReply> {
+    const id = await this.send(path, body);
+    const reply = await waitFor(() => this.#run(REPLY_SCRIPT, [id]), this.#timeoutMs);
     if (!reply)
       throw new AppFailure("NO_REPLY", `The app did not answer a request to ${path.split("?")[0]}.`);
     return replySchema.parse(JSON.parse(String(reply)));

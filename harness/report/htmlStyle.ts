@@ -21,7 +21,8 @@ th, td { text-align: left; padding: .3rem .6rem; border-bottom: 1px solid var(--
 .attempt { display: flex; flex-wrap: wrap; gap: 1rem; align-items: flex-start; margin-top: .4rem; }
 .attempt > div { flex: 1 1 24rem; min-width: 0; }
 .attempt img { width: 12rem; border: 1px solid var(--line); border-radius: 8px; }
-.timeline { font-size: .9rem; } .timeline td { overflow-wrap: anywhere; } .event { font-weight: 600; }
+.timeline { font-size: .9rem; } .timeline td { overflow-wrap: anywhere; } .event { background: var(--soft); }
+.event td:last-child { font-weight: 600; }
 .timeline .time { text-align: right; white-space: nowrap; width: 4.5rem; font-variant-numeric: tabular-nums; }
 pre { white-space: pre-wrap; overflow-wrap: anywhere; background: var(--soft); padding: .6rem; margin: .4rem 0;
   max-height: 24rem; overflow: auto; font-size: .85rem; }

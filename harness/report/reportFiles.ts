@@ -2,6 +2,7 @@ import { accessSync, constants, existsSync, mkdirSync, writeFileSync } from "nod
 import { join, resolve } from "node:path";
 import { z } from "zod";
 import { dataFolder, type Environment } from "../../src/settings/environment.js";
+import { ensurePrivateFolder } from "../../src/settings/privateFolder.js";
 import { fileError } from "../../src/userFiles.js";
 import { readStateFile, writeStateFile } from "../host/stateFile.js";
 import { type RunResult, summarise } from "../run/results.js";
@@ -30,7 +31,8 @@ export type ReportFiles = z.infer<typeof latestSchema>;
 const latestPath = (environment: Environment): string => join(dataFolder(environment), "latest-lab-run.json");
 
 /** Call it before the run, so that a folder that cannot be written costs no results. */
-export function makeReportFolder(folder: string): void {
+export function makeReportFolder(folder: string, environment: Environment): void {
+  ensurePrivateFolder(dataFolder(environment));
   try {
     mkdirSync(folder, { recursive: true });
     accessSync(folder, constants.W_OK);

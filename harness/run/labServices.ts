@@ -19,7 +19,7 @@ export function labServices(lab: Lab, phone: string, rig?: Rig): LabServices {
   /** Phones take turns at the reader, also across jobs. */
   async function atStation<Result>(tag: TagRole, work: StationWork<Result>): Promise<Result> {
     const station = await lab.station();
-    const lease = await lab.leases.take([`reader ${reader?.name ?? ""}`.trim()], rigMs);
+    const lease = await lab.leases.take(["the reader"], rigMs);
     try {
       await mover?.present({ tag, target: "station", phone });
       return await work(station, { reader: reader?.name, timeoutMs: timeouts.screen * 1000 });

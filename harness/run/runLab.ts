@@ -1,10 +1,9 @@
 import { setMaxListeners } from "node:events";
 import { readdirSync } from "node:fs";
-import { InputError } from "../../src/errors.js";
 import { packagePath } from "../../src/packagePath.js";
 import type { Lab } from "../lab.js";
 import { requireLabPackages } from "../peers.js";
-import type { LabFile, PhoneSettings } from "../setup/labFile.js";
+import { type LabFile, type PhoneSettings, phoneNamed } from "../setup/labFile.js";
 import type { PhoneResult, RunResult } from "./results.js";
 import { type RunListeners, runPhone } from "./runPhone.js";
 import { recordRun } from "./strikes.js";
@@ -18,13 +17,6 @@ export interface RunOptions extends RunListeners {
   /** Files or globs to run in place of the lab file's suites, from the working folder. */
   suites?: readonly string[];
   signal?: AbortSignal;
-}
-
-export function phoneNamed({ phones }: LabFile, name: string): PhoneSettings {
-  const phone = phones.find((each) => each.name === name);
-  if (phone) return phone;
-  const names = phones.map((each) => each.name).join(", ");
-  throw new InputError("UNKNOWN_PHONE", `The lab has no phone "${name}". Choose from: ${names}.`);
 }
 
 function suitesOf({ folder, suites, retries }: LabFile, { filter, suites: chosen }: RunOptions): Suites {

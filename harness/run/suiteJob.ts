@@ -1,3 +1,4 @@
+import type { TaskMeta } from "vitest";
 import type { CallAddress } from "../host/remoteCalls.js";
 import type { PhonePlan } from "../phones/phonePlan.js";
 import type { Attempt, TestResult } from "./results.js";
@@ -24,7 +25,7 @@ export type ToSuiteProcess = { job: SuiteJob } | { cancel: true };
 export type FromSuiteProcess = { test: TestResult } | { done: true; crash?: string };
 
 /** How the fixtures hand their record of a test to the reporter. */
-export interface LabMeta {
+export interface LabMeta extends TaskMeta {
   labAttempts?: Attempt[];
 }
 

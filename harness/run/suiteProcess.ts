@@ -88,7 +88,13 @@ async function run(job: SuiteJob): Promise<void> {
         deps: { external: [new RegExp(`^${literally(packagePath("dist").replaceAll("\\", "/"))}/`)] },
       },
     },
-    { resolve: { alias: { "pushtap/harness": packagePath("dist/harness/index.js") } }, envDir: false },
+    {
+      resolve: { alias: { "pushtap/harness": packagePath("dist/harness/index.js") } },
+      // The root is often a Laravel app, whose front-end set-up is none of a suite's business.
+      envDir: false,
+      publicDir: false,
+      css: { postcss: {} },
+    },
   );
   await vitest.standalone();
   const project = vitest.getRootProject();

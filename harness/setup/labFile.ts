@@ -156,3 +156,10 @@ export function readLabFile(path: string = DEFAULT_LAB_FILE): LabFile {
   }
   return parseLabFile(content, path);
 }
+
+export function phoneNamed({ phones }: LabFile, name: string): PhoneSettings {
+  const phone = phones.find((each) => each.name === name);
+  if (phone) return phone;
+  const names = phones.map((each) => each.name).join(", ");
+  throw new InputError("UNKNOWN_PHONE", `The lab has no phone "${name}". Choose from: ${names}.`);
+}

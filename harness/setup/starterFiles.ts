@@ -101,7 +101,7 @@ export function pluginSuite({ namespace, bridge_functions: functions, events }: 
 // A manifest gives names only, and a bridge function may do anything: record, pay, erase.
 // For each test, fill in the parameters and the expected payload, then remove ".skip".
 describe(${quoted(namespace)}, () => {
-  test("the app starts with the plugin in it", async ({ phone }) => {
+  test("the app starts", async ({ phone }) => {
     await expect(phone.state()).resolves.toBe("foreground");
   });
 ${tests.map((test) => `\n${test}`).join("")}});

@@ -42,9 +42,14 @@ abstract class SimulatedDriver extends BaseDriver<typeof COMMON> {
       await cable.connect(this.opts.udid, this.opts.platformName.toLowerCase());
       return session;
     } catch (error) {
-      await this.deleteSession();
+      await super.deleteSession();
       throw error;
     }
+  }
+
+  override async deleteSession(): Promise<void> {
+    await cable.disconnect(this.opts.udid);
+    await super.deleteSession();
   }
 
   async getContexts(): Promise<string[]> {
@@ -52,7 +57,6 @@ abstract class SimulatedDriver extends BaseDriver<typeof COMMON> {
   }
 
   async getCurrentContext(): Promise<string> {
-    await cable.connect(this.opts.udid, this.opts.platformName.toLowerCase());
     return this.#context;
   }
 

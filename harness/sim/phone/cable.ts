@@ -9,6 +9,7 @@ import type { SimulatedPhone } from "./simulatedPhone.js";
 /** What the Appium driver asks of a simulated phone, as a real one asks the server on its device. */
 export interface Cable {
   connect(udid: string, platform: string): Promise<void>;
+  disconnect(udid: string): Promise<void>;
   mobile(udid: string, name: string, args: unknown): Promise<unknown>;
   webViews(udid: string): Promise<string[]>;
   /** Resolves with the process id that the driver is then tied to. */
@@ -29,6 +30,7 @@ function runScript(
   args: unknown[],
 ): Promise<unknown> {
   if (!device.isRunning || device.pid !== pid) throw new Error("disconnected: the WebView's process is gone");
+  if (!device.isAndroid && device.process === "background") throw new Error("The page is suspended");
   return device.parts.engine.run(script, args);
 }
 
@@ -58,7 +60,12 @@ export function cableTo(phones: ReadonlyMap<string, SimulatedPhone>): Cable {
     connect: (udid, platform) =>
       on(udid, ({ device }) => {
         if (device.parts.platform !== platform) throw new Error(`Device ${udid} does not run ${platform}`);
+        device.sessions++;
       }),
+    async disconnect(udid) {
+      const device = phones.get(udid)?.device;
+      if (device) device.sessions--;
+    },
     mobile: (udid, name, args) =>
       on(udid, (phone) => {
         const commands = phone.device.isAndroid ? ANDROID_COMMANDS : IOS_COMMANDS;

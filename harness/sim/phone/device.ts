@@ -30,6 +30,8 @@ export class Device {
   process: "foreground" | "background" | "killed" | "stopped" = "stopped";
   pid = 4000;
   isShadeOpen = false;
+  /** Appium sessions that are open on it. */
+  sessions = 0;
   #log: string[] = [];
   #work: Promise<unknown> = Promise.resolve();
 

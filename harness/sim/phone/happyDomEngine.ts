@@ -1,5 +1,17 @@
-import { Browser, type BrowserPage, Storage } from "happy-dom";
+import { Browser, type BrowserPage, type BrowserWindow, Storage } from "happy-dom";
 import type { WebEngine } from "./webEngine.js";
+
+/** Closes two gaps between happy-dom and a browser that the lab's listener would fall into. */
+function behaveLikeBrowser(window: BrowserWindow, storage: Storage): void {
+  // Each document would get a new sessionStorage, where a browser keeps one for the tab.
+  Object.defineProperty(window, "sessionStorage", { value: storage });
+  // The clone of a response that came over the network would have no body.
+  const fetch = window.fetch.bind(window);
+  window.fetch = async (url, init) => {
+    const response = await fetch(url, init);
+    return new window.Response(await response.text(), { status: response.status });
+  };
+}
 
 export function happyDomEngine(): WebEngine {
   let storage = new Storage();
@@ -9,11 +21,7 @@ export function happyDomEngine(): WebEngine {
       enableJavaScriptEvaluation: true,
       // Its only pages are the simulator's own.
       suppressInsecureJavaScriptEnvironmentWarning: true,
-      navigation: {
-        // happy-dom gives each document a new sessionStorage, where a browser keeps one for the tab.
-        beforeContentCallback: (window) =>
-          void Object.defineProperty(window, "sessionStorage", { value: storage }),
-      },
+      navigation: { beforeContentCallback: (window) => behaveLikeBrowser(window, storage) },
     },
   });
   return {
@@ -23,9 +31,8 @@ export function happyDomEngine(): WebEngine {
       await page.waitUntilComplete();
     },
     async run(script, args) {
-      const json = page?.evaluate(
-        `JSON.stringify((function () {${script}\n}).apply(null, ${JSON.stringify(args)}))`,
-      );
+      const call = `(function () {${script}\n}).apply(null, ${JSON.stringify(args)})`;
+      const json = page?.evaluate(`JSON.stringify(${call})`);
       return json === undefined ? null : JSON.parse(json);
     },
     async discard() {

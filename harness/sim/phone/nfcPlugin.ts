@@ -36,6 +36,7 @@ interface Write {
 interface Scan {
   write?: Write;
   isKept: boolean;
+  alertMessage?: string;
   timer?: NodeJS.Timeout;
 }
 
@@ -90,14 +91,17 @@ export class NfcPlugin {
     bridge.set("Nfc.IsAvailable", () => ({ available: true, enabled: this.isEnabled }));
     bridge.set("Nfc.CancelSession", () => this.cancel("cancelled"));
     bridge.set("Nfc.OpenSettings", () => {
-      // The reply to this call must reach the page before the app leaves the screen.
-      setTimeout(() => device.later(() => device.goHome()), SHEET_CLOSES_MS).unref();
+      device.goHome();
       return { success: true };
     });
   }
 
   get isSheetShown(): boolean {
     return !this.#device.isAndroid && this.#scan !== undefined;
+  }
+
+  get sheetMessage(): string {
+    return this.#scan?.alertMessage ?? "Ready to Scan";
   }
 
   /** A chip enters the field, or none is in it any more. */
@@ -123,7 +127,7 @@ export class NfcPlugin {
     this.#scan = undefined;
   }
 
-  #start({ timeout, keepSessionActive }: Options, write: Write | undefined): object {
+  #start({ timeout, keepSessionActive, alertMessage }: Options, write: Write | undefined): object {
     const { isAndroid } = this.#device;
     if (!this.isEnabled) this.#fail("NFC_DISABLED", "NFC is turned off");
     else if (this.#isSheetClosing) this.#fail("SYSTEM_BUSY", "The NFC system is busy");
@@ -134,7 +138,12 @@ export class NfcPlugin {
       const seconds = isAndroid ? timeout : IOS_TIMEOUT_SECONDS;
       const expire = (): void => this.#fail("TIMEOUT", "No tag came in time");
       const timer = seconds > 0 ? setTimeout(expire, seconds * 1000).unref() : undefined;
-      this.#scan = { write, timer, isKept: keepSessionActive && !this.#device.has("scan-stops-early") };
+      this.#scan = {
+        write,
+        timer,
+        alertMessage,
+        isKept: keepSessionActive && !this.#device.has("scan-stops-early"),
+      };
       this.#serveChip();
     }
     return { success: true };

@@ -70,7 +70,12 @@ function iosWidgets(phone: SimulatedPhone, settings: ScreenSettings): Widget[] {
     );
     return [element("Alert", question, question), ...answers];
   }
-  if (nfc.isSheetShown) return [button("Cancel", () => nfc.cancel("user_cancelled"))];
+  if (nfc.isSheetShown) {
+    return [
+      element("StaticText", "", nfc.sheetMessage),
+      button("Cancel", () => nfc.cancel("user_cancelled")),
+    ];
+  }
   return NATIVE_ITEMS.map(({ label, route }) => button(label, () => device.launch(route)));
 }
 

@@ -106,7 +106,7 @@ export async function openSimulatedLab(options: SimulatedLabOptions = {}): Promi
     }
     // These phones are this lab's alone, so their leases and quarantine end with it.
     const stateFolder = mkdtempSync(join(simulator.scratch, "lab-"));
-    const bridgeNames = [...phones.values()].flatMap((phone) => phone.bridgeNames);
+    const bridgeNames = [...phones.values()].flatMap(({ bridge }) => [...bridge.keys()]);
     const manifest = writeNfcManifest(join(stateFolder, "nativephp.json"), [...new Set(bridgeNames)]);
     const reader = new SimulatedReader();
     return new Lab(labFileFor(options, settings, manifest), {

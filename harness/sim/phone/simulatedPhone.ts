@@ -22,7 +22,7 @@ export interface SimulatedPhone {
   device: Device;
   push: PushPlugin;
   nfc: NfcPlugin;
-  bridgeNames: string[];
+  bridge: Bridge;
   close(): Promise<void>;
 }
 
@@ -43,7 +43,7 @@ export async function buildPhone(design: PhoneDesign, emulator: Emulator): Promi
     device,
     push,
     nfc,
-    bridgeNames: [...bridge.keys()],
+    bridge,
     async close() {
       unsubscribe();
       nfc.endScan();

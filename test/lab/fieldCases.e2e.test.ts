@@ -1,0 +1,225 @@
+import { describe, expect, test } from "vitest";
+import { Phone } from "../../harness/phones/phone.js";
+import { failureOf, SYNC, sharedSimulator } from "./simulation.js";
+
+const { openPhone, beginTest } = sharedSimulator();
+const PLATFORMS = ["android", "ios"];
+const TAG_READ = "Nativephp\\Nfc\\Events\\NfcTagRead";
+const sync = (token, id) => ({ to: { token }, event: SYNC, payload: { sync_id: id } });
+const BRIEFLY = { timeout: 0 };
+
+describe("faults that other labs have met", () => {
+  test.each(PLATFORMS)(
+    "%s: WebView commands work after a restart behind the lab's back",
+    async (platform) => {
+      const { phone, model, connection } = await beginTest(platform);
+      await model.device.inTurn(() => model.device.end("killed").then(() => model.device.launch("/again")));
+      await expect(connection.session.driver.executeScript("return 1", [])).rejects.toThrow(/disconnected/);
+      expect(await phone.route()).toBe("/again");
+    },
+  );
+
+  test("killed and force-stopped are separate states, and only the first gets pushes", async () => {
+    const { phone, push } = await beginTest("android");
+    const token = await phone.enroll();
+    await phone.kill();
+    expect(await phone.state()).toBe("killed");
+    await push.send(sync(token, 1));
+    expect((await phone.waitForEvent(SYNC, { sync_id: 1 })).seenBy).toEqual(["probe"]);
+
+    await phone.forceStop();
+    await push.send(sync(token, 2));
+    expect(await phone.state()).toBe("force-stopped");
+    await expect(phone.waitForEvent(SYNC, { sync_id: 2 }, BRIEFLY)).rejects.toThrow(
+      /force-stopped app gets no/,
+    );
+
+    await phone.kill();
+    await push.send(sync(token, 3));
+    await phone.waitForEvent(SYNC, { sync_id: 3 });
+  });
+
+  test("an empty notification list without listener access is a lab fault, not a lost push", async () => {
+    const { phone, push, model, checkHealth } = await beginTest("android");
+    const token = await phone.enroll();
+    await phone.background();
+    model.device.troubles.add("no-listener-access");
+    await push.send({ to: { token }, title: "Hello" });
+    const fault = { name: "LabFault", code: "NO_NOTIFICATION_ACCESS" };
+    await expect(phone.tapNotification("Hello")).rejects.toMatchObject(fault);
+    await expect(checkHealth()).rejects.toMatchObject(fault);
+  });
+
+  test("no WebView on iOS names the debug build and the contexts seen", async () => {
+    const { checkHealth } = await openPhone("ios", {
+      troubles: ["release-build"],
+      timeouts: { screen: 0.1 },
+    });
+    const fault = await failureOf(checkHealth());
+    expect(fault).toMatchObject({ name: "LabFault", code: "NO_WEBVIEW" });
+    expect(fault.message).toMatch(/only: NATIVE_APP\..*debug build/);
+  });
+
+  test.each([
+    ["no-chromedriver", "NO_CHROMEDRIVER", /140\.0.*chromedriverExecutable/s],
+    ["locked", "SCREEN_LOCKED", /Unlock it/],
+    ["off-network", "PROBE_SILENT", /probe\.host/],
+  ])("the health check finds %s", async (trouble, code, message) => {
+    const { checkHealth } = await openPhone("android", { troubles: [trouble], timeouts: { event: 0.1 } });
+    expect(await failureOf(checkHealth())).toMatchObject({ name: "LabFault", code, message });
+  });
+
+  test("a permission is set and read back, never assumed", async () => {
+    const { phone, model } = await beginTest("android");
+    model.device.troubles.add("permission-locked");
+    await expect(phone.enroll()).rejects.toMatchObject({ name: "LabFault", code: "PERMISSION_NOT_SET" });
+    model.device.troubles.clear();
+    await phone.foreground();
+    await phone.enroll();
+    expect(await phone.isPromptShown()).toBe(false);
+  });
+
+  test("an iOS scan after a cancel waits for the cancel event, and is busy if it does not", async () => {
+    const { phone, tags, model } = await beginTest("ios");
+    await phone.nfc.read();
+    await phone.nfc.cancel();
+    await phone.nfc.read({ keepSessionActive: true });
+    await tags.present();
+    await phone.waitForEvent(TAG_READ);
+
+    model.nfc.cancel("cancelled");
+    model.bridge.get("Nfc.ReadTag")({});
+    await phone.waitForEvent("Nativephp\\Nfc\\Events\\NfcError", { code: "SYSTEM_BUSY" });
+  });
+
+  test.each([true, false])(
+    "a missing class fails although the shell logs success (probe: %s)",
+    async (hasProbe) => {
+      const { phone, push, test: running } = await beginTest("android", { hasProbe });
+      const token = await phone.enroll();
+      await push.send({ to: { token }, event: "App\\Events\\Gone" });
+      const failure = await failureOf(phone.waitForEvent("App\\Events\\Gone"));
+      expect(failure.name).toBe("AppFailure");
+      expect(failure.message).toMatch(/PHP refused it.*Likely cause: the app has no such class/s);
+      expect((await running.evidence()).deviceLog).toContain("Gone; API Event Dispatch Success");
+    },
+  );
+});
+
+describe("seeing events", () => {
+  test.each(PLATFORMS)(
+    "%s: an event that came before the assertion is not missed, nor counted twice",
+    async (platform) => {
+      const { phone, push, connection } = await beginTest(platform);
+      await push.send(sync(await phone.enroll(), 1));
+      const { events } = Phone.partsOf(phone);
+      await expect
+        .poll(async () => (await events.collect()).at(-1))
+        .toMatchObject({
+          webview: { verdict: "dispatched", payload: { sync_id: 1 } },
+          probe: { payload: { sync_id: 1 } },
+        });
+      expect((await phone.waitForEvent(SYNC)).seenBy).toEqual(["webview", "probe"]);
+      expect(connection.log.events.filter(({ name }) => name === SYNC)).toHaveLength(1);
+      await expect(phone.waitForEvent(SYNC, {}, BRIEFLY)).rejects.toThrow(/an earlier assertion took it/);
+    },
+  );
+
+  test("without the probe, an event outlives a navigation and a kill that the lab did not poll through", async () => {
+    const { phone, push, model } = await beginTest("android", { hasProbe: false });
+    const token = await phone.enroll();
+    await push.send(sync(token, 1));
+    const { device } = model;
+    const stored = () =>
+      device.inTurn(() => device.parts.engine.run('return sessionStorage.getItem("__pushtap")', []));
+    await expect.poll(stored).toMatch(/"sync_id":1.*"dispatched"/);
+    await device.inTurn(() => device.launch("/elsewhere"));
+    await push.send(sync(token, 2));
+    await phone.waitForEvent(SYNC, { sync_id: 2 });
+    await phone.kill();
+    await phone.foreground();
+    expect((await phone.waitForEvent(SYNC, { sync_id: 1 })).seenBy).toEqual(["webview"]);
+  });
+
+  test("without the probe, an assertion on a backgrounded app is refused rather than passed", async () => {
+    const { phone } = await beginTest("ios", { hasProbe: false });
+    await phone.background();
+    await expect(Phone.partsOf(phone).events.none(SYNC, {})).rejects.toThrow(/only the probe can see/);
+  });
+
+  test("neither events nor notifications leak into the next test, even if FCM delivers late", async () => {
+    const { phone, push, test: first, next, model } = await beginTest("android");
+    const token = await phone.enroll();
+    await push.send(sync(token, 1));
+    await phone.background();
+    await push.send({ to: { token }, title: "Old news" });
+    await model.device.inTurn(() => model.push.setDoze(true));
+    await push.send({ ...sync(token, 2), priority: "normal" });
+    await first.end();
+
+    const second = await next();
+    await model.device.inTurn(() => model.push.setDoze(false));
+    const { events, test: setting } = Phone.partsOf(second.phone);
+    await events.none(undefined, {});
+    await expect(second.phone.waitForEvent(SYNC, {}, BRIEFLY)).rejects.toThrow(
+      /"sync_id":2.*sent by an earlier test/,
+    );
+    expect(model.push.shown).toHaveLength(1);
+    expect(await setting.platform.hasNotification("Old news")).toBe(false);
+    await expect(phone.kill()).rejects.toThrow(/This test has ended/);
+  });
+
+  test("a payload that does not fit is explained from the app's source", async () => {
+    const { phone, push } = await beginTest("ios", { appFolder: "examples/laravel-app" });
+    await push.send({ to: { token: await phone.enroll() }, event: SYNC, payload: { synk_id: 1 } });
+    await expect(phone.waitForEvent(SYNC)).rejects.toThrow(/PHP failed on it.*Did you mean "sync_id"/s);
+  });
+
+  test.each(PLATFORMS)(
+    "%s: an app with native screens only is paired by a link and seen by the probe",
+    async (platform) => {
+      const { phone, model } = await beginTest(platform, { webview: "none" });
+      await phone.tapNative("Orders");
+      await model.device.inTurn(() => model.device.fire(SYNC, { sync_id: 7 }));
+      expect(await phone.waitForEvent(SYNC)).toEqual({
+        name: SYNC,
+        payload: { sync_id: 7 },
+        seenBy: ["probe"],
+      });
+      await expect(phone.token()).rejects.toThrow(/needs a WebView/);
+    },
+  );
+
+  test("an app that dies is the app's failure", async () => {
+    const { phone, model } = await beginTest("android");
+    await model.device.inTurn(() => model.device.end("killed"));
+    await expect(phone.route()).rejects.toMatchObject({ name: "AppFailure", code: "APP_NOT_RUNNING" });
+  });
+
+  test("the end of a test undoes what it changed", async () => {
+    const { phone, test: running, model } = await beginTest("android");
+    await phone.nfc.turnOff();
+    await phone.requestPermission();
+    expect([model.nfc.isEnabled, model.push.prompt]).toEqual([false, {}]);
+    await running.end();
+    expect([model.nfc.isEnabled, model.push.prompt]).toEqual([true, undefined]);
+  });
+});
+
+describe("the simulated driver is strict", () => {
+  test("it refuses an argument that a real driver would drop", async () => {
+    const { connection } = await openPhone("android");
+    const args = { appId: "com.example.simulated", bundleId: "com.example.simulated" };
+    await expect(connection.session.mobile("activateApp", args)).rejects.toThrow(/bundleId/);
+  });
+
+  test("it refuses a capability that a real driver would warn of", async () => {
+    const { connection } = await openPhone("ios");
+    const { appiumUrl, capabilities } = connection.plan;
+    const opening = connection.session.constructor.open(appiumUrl, {
+      ...capabilities,
+      "appium:systemPort": 1,
+    });
+    await expect(opening).rejects.toThrow(/Unknown capabilities: systemPort/);
+  });
+});

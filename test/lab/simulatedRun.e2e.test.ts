@@ -1,0 +1,93 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { demonstrateLab } from "../../harness/demo.js";
+import { latestReport } from "../../harness/report/reportFiles.js";
+import { startEmulator } from "../../harness/sim/fcm/emulator.js";
+import { runCli } from "../support/cli.js";
+import { scratchFolder } from "../support/scratch.js";
+import { queryXml } from "./queryXml.js";
+
+const SLOW = { timeout: 600_000 };
+const PATIENT_RUN = ["lab:run", "--sim", "--json", "--timeout", "60"];
+
+test("the suites pass on both simulated platforms, and both reports say so", SLOW, async () => {
+  const cwd = scratchFolder();
+  const run = await runCli([...PATIENT_RUN, "--report", "out"], { cwd });
+  expect(run.json(), run.stderr).toMatchObject({ failed: 0, flaky: 0, labFaults: 0, simulated: true });
+  expect(run.code).toBe(0);
+
+  const junit = queryXml(readFileSync(join(cwd, "out/junit.xml"), "utf8"));
+  const passedOn = (phone) => junit(`count(//testcase[@classname="${phone}" and not(skipped)])`);
+  expect(passedOn("simulated-android")).toBeGreaterThanOrEqual(50);
+  expect(passedOn("simulated-ios")).toBeGreaterThanOrEqual(50);
+  expect(passedOn("simulated-android") + passedOn("simulated-ios")).toBe(run.json().passed);
+  expect(junit("count(//skipped[string-length(@message) > 10])")).toBe(run.json().skipped);
+  const skipped = junit("//testcase[skipped]/@name").map(({ value }) => value);
+  expect(new Set(skipped).size, "no scenario is skipped on both platforms").toBe(skipped.length);
+
+  const html = readFileSync(join(cwd, "out/index.html"), "utf8");
+  expect(html).toContain("This run was simulated");
+  expect(html).toMatch(/NfcTagRead .*seen by webview and probe.*after \d+ ms/);
+  expect(html, "a whole push token").not.toMatch(/simulated:[\w-]{20}/);
+  expect(html).not.toContain("Declared events that no test saw");
+  expect(latestReport({ PUSHTAP_DATA_DIR: join(cwd, ".pushtap") })).toMatchObject({
+    html: run.json().report,
+    summary: { passed: run.json().passed },
+  });
+});
+
+test("the suites pass with real Chromium as the WebView", SLOW, async () => {
+  const run = await runCli([...PATIENT_RUN, "--webview", "chromium", "--phone", "simulated-android"]);
+  expect(run.json(), run.stderr).toMatchObject({ failed: 0, labFaults: 0 });
+  expect(run.json().passed).toBeGreaterThanOrEqual(50);
+});
+
+test("a fault makes the run exit 1, with evidence in the report", SLOW, async () => {
+  const cwd = scratchFolder();
+  const flags = ["--fault", "missing-class", "--phone", "simulated-ios"];
+  const run = await runCli([...PATIENT_RUN, ...flags, "fires once in the foreground"], { cwd });
+  expect([run.code, run.json()]).toMatchObject([1, { passed: 0, failed: 1, skipped: 0 }]);
+  expect(run.stderr).toContain("Likely cause: the app has no such class");
+  const html = readFileSync(join(cwd, "lab-report/index.html"), "utf8");
+  for (const part of [
+    "<img ",
+    "Page source",
+    "Native screen",
+    "API Event Dispatch Success",
+    "NfcTagRead (Nfc)",
+  ]) {
+    expect(html).toContain(part);
+  }
+});
+
+test.each([
+  [["lab:run"], "NO_LAB_FILE", /lab:init/],
+  [["lab:run", "--sim", "--fault", "missing-clas"], "UNKNOWN_FAULT", /Did you mean "missing-class"/],
+  [["lab:run", "--fault", "missing-class"], "USAGE", /Add --sim/],
+  [["lab:run", "--sim", "--lab", "lab.yaml"], "USAGE", /cannot be used with/],
+  [["lab:run", "--sim", "--retries", "many"], "INVALID_FLAGS", /--retries/],
+])("%j is refused", async (args, code, message) => {
+  const run = await runCli([...args, "--json"]);
+  expect([run.code, run.json()]).toEqual([2, { error: { code, message: expect.stringMatching(message) } }]);
+});
+
+test("lab:faults lists the faults", async () => {
+  const { faults } = (await runCli(["lab:faults", "--json"])).json();
+  expect(faults.length).toBeGreaterThanOrEqual(12);
+  expect(faults).toContainEqual({ name: "missing-class", description: expect.any(String) });
+});
+
+test("the demo ends a push and a tag as events, and leaves its caller's emulator running", async ({
+  onTestFinished,
+}) => {
+  const emulator = await startEmulator();
+  onTestFinished(emulator.close);
+  const latencyMs = expect.any(Number);
+  expect(await demonstrateLab({ emulator })).toMatchObject([
+    { event: "App\\Events\\SyncNeeded", payload: { sync_id: 42 }, seenBy: ["probe"], latencyMs },
+    { event: "Nativephp\\Nfc\\Events\\NfcTagRead", payload: { type: "url" }, latencyMs },
+  ]);
+  expect(emulator.inbox.list()).toHaveLength(1);
+  expect((await fetch(`${emulator.url}/token`, { method: "POST" })).status).toBe(400);
+});
