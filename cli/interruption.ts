@@ -3,6 +3,9 @@ import { constants } from "node:os";
 /** npm and npx pass on a Ctrl-C that the terminal has already sent to the whole process group. */
 const ECHO_WINDOW_MS = 500;
 
+/** The exit code of a command that Ctrl-C left unfinished, as a shell gives it. */
+export const INTERRUPTED = 130;
+
 /** Aborts on the first Ctrl-C or SIGTERM, so that a command can finish cleanly. A second one exits at once. */
 export function interruption(): AbortSignal {
   const controller = new AbortController();

@@ -7,13 +7,13 @@ import {
   projectId,
   startEmulator,
 } from "../../harness/sim/fcm/emulator.js";
-import type { InboxEntry } from "../../harness/sim/fcm/inbox.js";
 import { keepAccount, readKeptKey } from "../../harness/sim/fcm/keyFile.js";
 import { codeOf } from "../../src/errors.js";
 import { dataFolder } from "../../src/settings/environment.js";
 import { type CommandModule, collect, parseFlags } from "../command.js";
 import { interruption, whenAborted } from "../interruption.js";
 import type { Output } from "../output.js";
+import { describeArrival } from "./arrivals.js";
 
 const DEFAULT_PORT = 9460;
 const PORT_RULE = "must be a number from 0 to 65535";
@@ -58,20 +58,12 @@ function printSettings(url: string, keyFiles: Record<string, string>, first: str
   output.note(`Messages appear at ${url}/inbox. Ctrl-C stops the emulator.`);
 }
 
-function describeEntry({ recipient, phone: { android } }: InboxEntry): string {
-  const to = Object.entries(recipient).map(([kind, name]) => `${kind} ${name.slice(0, 24)}`);
-  if (android.action === "event") return `${to}: fires ${android.event}`;
-  if (android.action === "nothing") return `${to}: no effect. ${android.reason}`;
-  const tap = android.route ? `, opens ${android.route}` : "";
-  return `${to}: shows ${JSON.stringify(android.title ?? android.body ?? "")}${tap}`;
-}
-
 /** Polls, so that a bulk send costs the terminal a few lines and the send path nothing. */
 function showArrivals({ inbox }: Emulator, output: Output): void {
   let after = 0;
   setInterval(() => {
     const entries = inbox.list({ after, limit: MAX_LINES_A_SECOND });
-    for (const entry of entries) output.note(describeEntry(entry));
+    for (const entry of entries) output.note(describeArrival(entry));
     const unshown = inbox.lastId - after - entries.length;
     if (unshown > 0) output.note(`… and ${unshown} more`);
     after = inbox.lastId;

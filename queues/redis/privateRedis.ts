@@ -15,6 +15,10 @@ export const HOW_TO_INSTALL_REDIS: Record<string, string> = {
   win32: "run Redis in WSL or Docker and set REDIS_URL=redis://127.0.0.1:6379",
 };
 
+export function howToInstallRedis(platform: string = process.platform): string {
+  return HOW_TO_INSTALL_REDIS[platform] ?? "install redis-server with your package manager";
+}
+
 export function findRedisServer(): string | undefined {
   return process.platform === "win32" ? undefined : findProgram(["redis-server", "valkey-server"]);
 }
@@ -50,10 +54,9 @@ async function reachKeeper(dataFolder: string, keeperSocket: string): Promise<So
     if (starting) continue;
     const program = findRedisServer();
     if (!program) {
-      const install = HOW_TO_INSTALL_REDIS[process.platform] ?? HOW_TO_INSTALL_REDIS.linux;
       throw new InputError(
         "REDIS_MISSING",
-        `The queue needs Redis. Set REDIS_URL, or install redis-server: ${install}`,
+        `The queue needs Redis. Set REDIS_URL, or install redis-server: ${howToInstallRedis()}`,
       );
     }
     starting = true;

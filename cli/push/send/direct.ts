@@ -4,9 +4,9 @@ import { emptySummary, type Summary } from "../../../src/fcm/outcome.js";
 import { Projects } from "../../../src/fcm/projects.js";
 import { fcmSettings } from "../../../src/fcm/settings.js";
 import { FcmClient } from "../../../src/fcm/transport/client.js";
-import { interruption } from "../../interruption.js";
+import { INTERRUPTED, interruption } from "../../interruption.js";
 import { countsText, printSummary } from "../summaries.js";
-import { INTERRUPTED, type SendJob } from "./job.js";
+import type { SendJob } from "./job.js";
 import { Report } from "./report.js";
 
 const PROGRESS_EVERY_MS = 100;

@@ -13,6 +13,3 @@ export interface SendJob {
   environment: Environment;
   output: Output;
 }
-
-/** What a shell gives a command that Ctrl-C ended. */
-export const INTERRUPTED = 130;

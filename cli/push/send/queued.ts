@@ -4,9 +4,9 @@ import { isFinished, type SendSummary } from "../../../queues/sends/record.js";
 import { storedResults, unsentRecipients } from "../../../queues/sends/results.js";
 import { submitSend } from "../../../queues/sends/submit.js";
 import { type Store, withStore } from "../../../queues/store.js";
-import { interruption } from "../../interruption.js";
+import { INTERRUPTED, interruption } from "../../interruption.js";
 import { countsText, printSummary } from "../summaries.js";
-import { INTERRUPTED, type SendJob } from "./job.js";
+import type { SendJob } from "./job.js";
 import { Report } from "./report.js";
 
 async function submit(

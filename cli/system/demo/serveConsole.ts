@@ -1,0 +1,87 @@
+import { spawn } from "node:child_process";
+import { join } from "node:path";
+import type { Lab } from "../../../harness/lab.js";
+import { importDevices } from "../../../queues/devices/importTable.js";
+import { startService } from "../../../server/service.js";
+import { messageOf } from "../../../src/errors.js";
+import { dataFolder } from "../../../src/settings/environment.js";
+import { openTokenTable } from "../../../src/tables/tokens.js";
+import { whenAborted } from "../../interruption.js";
+import type { Output } from "../../output.js";
+import { withRegistry } from "../../push/registry.js";
+import { whyNoLab } from "./labPackages.js";
+import { pushScene } from "./pushScene.js";
+import { type DemoStage, RECIPIENTS_FILE } from "./stage.js";
+
+const LABEL = "Demo: FCM, the reader, the tags and the phones are all simulated.";
+const OPENERS: Partial<Record<NodeJS.Platform, string>> = { darwin: "open", win32: "explorer" };
+
+/** Gives the console's pages something to show. */
+async function addExamples(stage: DemoStage, output: Output): Promise<void> {
+  await stage.station.write([{ type: "uri", uri: "https://example.com/orders/42" }]);
+  for await (const line of pushScene.play(stage)) output.note(line);
+  const table = await openTokenTable(RECIPIENTS_FILE, { devices: true });
+  const warn = (row: number, problem: string): void => output.warn(`Row ${row}: ${problem}`);
+  await withRegistry(stage.environment, undefined, (registry) =>
+    importDevices(registry, table, { onBadRow: warn, onIgnoredValue: warn, onProgress: () => {} }),
+  );
+}
+
+async function openLab({ emulator }: DemoStage, output: Output): Promise<Lab | undefined> {
+  const leftOut = whyNoLab();
+  if (!leftOut)
+    return (await import("../../../harness/sim/phone/simulatedLab.js")).openSimulatedLab({ emulator });
+  output.note(leftOut);
+  return undefined;
+}
+
+/** A short run, so that the Lab page has leases to show, and then a report. */
+async function runSomeSuites(lab: Lab, { environment }: DemoStage, signal: AbortSignal): Promise<void> {
+  const { runLab } = await import("../../../harness/run/runLab.js");
+  const { makeReportFolder, writeReports } = await import("../../../harness/report/reportFiles.js");
+  const folder = join(dataFolder(environment), "lab-report");
+  makeReportFolder(folder, environment);
+  writeReports(await runLab(lab, { filter: "killed", signal }), folder, environment);
+}
+
+function openBrowser(url: string): void {
+  // Without a desktop there is no opener, and the address is on the screen anyway.
+  spawn(OPENERS[process.platform] ?? "xdg-open", [url], { detached: true, stdio: "ignore" })
+    .on("error", () => {})
+    .unref();
+}
+
+export async function serveConsole(
+  stage: DemoStage,
+  port: number,
+  stop: AbortSignal,
+  output: Output,
+): Promise<void> {
+  await addExamples(stage, output);
+  const lab = await openLab(stage, output);
+  try {
+    const nfc = { station: stage.station, simulatedReader: stage.reader };
+    const service = await startService(stage.environment, {
+      host: "127.0.0.1",
+      port,
+      worker: true,
+      nfc,
+      lab,
+      label: LABEL,
+    });
+    const { url, consoleUrl } = service;
+    output.result(
+      { url, consoleUrl, simulated: true },
+      `\nThe console is at ${consoleUrl}\n${LABEL} Ctrl-C ends it.`,
+    );
+    if (process.stdout.isTTY) openBrowser(consoleUrl);
+    if (lab)
+      await runSomeSuites(lab, stage, stop).catch(
+        (error: unknown) => stop.aborted || output.warn(messageOf(error)),
+      );
+    await whenAborted(stop);
+    await service.close();
+  } finally {
+    await lab?.close();
+  }
+}
