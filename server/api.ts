@@ -6,9 +6,13 @@ import type {
   RawServerDefault,
 } from "fastify";
 import type { ZodTypeProvider } from "fastify-type-provider-zod";
+import type { Lab } from "../harness/lab.js";
+import type { SimulatedReader } from "../harness/sim/nfc/simulatedReader.js";
 import type { Store } from "../queues/store.js";
 import type { EventGuard } from "../src/fcm/eventGuard.js";
 import type { FcmSettings } from "../src/fcm/settings.js";
+import type { Station } from "../src/nfc/station.js";
+import type { Environment } from "../src/settings/environment.js";
 import type { ServerSettings } from "./settings.js";
 
 /** Fastify, with routes typed by their zod schemas. */
@@ -20,8 +24,27 @@ export type Api = FastifyInstance<
   ZodTypeProvider
 >;
 
+export interface ServedStation {
+  station: Station;
+  /** Part of the name of the reader to use where a request names none. */
+  reader?: string;
+  /** The station's reader, if it is simulated. Requests may then put tags on it. */
+  simulatedReader?: SimulatedReader;
+}
+
+/** What a service may offer besides push. The station and the lab stay their opener's to close. */
+export interface Extras {
+  nfc?: ServedStation;
+  lab?: Lab;
+  /** Holds a lab run's junit.xml and index.html. Unset: that of the last `lab:run` with this data folder. */
+  reportFolder?: string;
+  /** Shown above every page of the console. */
+  label?: string;
+}
+
 /** What the routes work with. */
-export interface ApiContext {
+export interface ApiContext extends Extras {
+  environment: Environment;
   store: Store;
   apiKey: string;
   settings: ServerSettings;

@@ -1,3 +1,4 @@
+import type { IncomingHttpHeaders } from "node:http";
 import swagger from "@fastify/swagger";
 import Fastify, { type FastifyBaseLogger, LogController } from "fastify";
 import { jsonSchemaTransform, type ZodTypeProvider } from "fastify-type-provider-zod";
@@ -8,21 +9,32 @@ import type { Api, ApiContext } from "./api.js";
 import { requireApiKey } from "./apiKey.js";
 import { acceptAnyBody, LARGEST_BODY_BYTES } from "./bodies.js";
 import { errorSchema, explainErrors, replyWithError } from "./errors.js";
+import { consoleRoutes } from "./routes/console.js";
 import { deviceRoutes } from "./routes/devices.js";
 import { healthRoutes } from "./routes/health.js";
+import { inboxRoutes } from "./routes/inbox.js";
+import { labRoutes } from "./routes/lab.js";
 import { metricsRoute } from "./routes/metrics.js";
+import { pageRoutes } from "./routes/pages.js";
 import { pushTokenRoute } from "./routes/pushToken.js";
 import { sendRoutes } from "./routes/sends.js";
+import { stationRoutes } from "./routes/station.js";
 import { topicRoutes } from "./routes/topics.js";
 
 const QUIET_ROUTES = new Set(["/healthz", "/readyz", "/metrics"]);
+
+/** An open console asks several times a second, which would bury the rest of the log. */
+function isConsoleRead(route = "", headers: IncomingHttpHeaders): boolean {
+  return headers["x-pushtap-console"] !== undefined || /^\/(console|pages)\//.test(route);
+}
 
 /** Logs a route's pattern, never its path: a path may hold a whole token. */
 function logRequests(app: Api): void {
   app.addHook(
     "onResponse",
-    async ({ log, method, routeOptions: { url: route } }, { statusCode, elapsedTime }) => {
-      const level = statusCode < 400 && QUIET_ROUTES.has(route ?? "") ? "debug" : "info";
+    async ({ log, method, headers, routeOptions: { url: route } }, { statusCode, elapsedTime }) => {
+      const isQuiet = QUIET_ROUTES.has(route ?? "") || (method === "GET" && isConsoleRead(route, headers));
+      const level = statusCode < 400 && isQuiet ? "debug" : "info";
       log[level]({ method, route, status: statusCode, ms: Math.round(elapsedTime) }, "request");
     },
   );
@@ -85,6 +97,11 @@ export async function buildApp(context: ApiContext, log: FastifyBaseLogger): Pro
     deviceRoutes,
     sendRoutes,
     topicRoutes,
+    inboxRoutes,
+    stationRoutes,
+    labRoutes,
+    pageRoutes,
+    consoleRoutes,
   ]) {
     await addRoutes(app, context);
   }

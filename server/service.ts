@@ -5,6 +5,7 @@ import { runWorker } from "../queues/worker/worker.js";
 import { eventGuardOf } from "../src/fcm/eventGuard.js";
 import { fcmSettings } from "../src/fcm/settings.js";
 import type { Environment } from "../src/settings/environment.js";
+import type { Extras } from "./api.js";
 import { loadApiKey } from "./apiKey.js";
 import { buildApp } from "./app.js";
 import { listenError } from "./listenError.js";
@@ -13,7 +14,7 @@ import { serverSettings } from "./settings.js";
 /** A Redis that accepts commands but does not answer counts as down after this long. */
 const REDIS_PATIENCE_MS = 2_000;
 
-export interface ServiceOptions {
+export interface ServiceOptions extends Extras {
   host: string;
   port: number;
   worker: boolean;
@@ -21,15 +22,17 @@ export interface ServiceOptions {
 
 export interface Service {
   url: string;
+  /** Opens the console without asking for the key, so it is as secret as the key. */
+  consoleUrl: string;
   /** Where the API key is kept, unless it comes from the settings. */
   apiKeyFile: string | undefined;
   close(): Promise<void>;
 }
 
-/** Starts the HTTP API, and a worker beside it if asked. */
+/** Starts the HTTP API and the console, and a worker beside them if asked. */
 export async function startService(
   environment: Environment,
-  { host, port, worker }: ServiceOptions,
+  { host, port, worker, ...extras }: ServiceOptions,
 ): Promise<Service> {
   const log = createLog(environment);
   const settings = serverSettings(environment);
@@ -46,14 +49,14 @@ export async function startService(
     const store = await openStore(environment, { failAfterMs: REDIS_PATIENCE_MS });
     started.push(store);
     if (store.projects.names.length > 0) store.projects.loadAll();
-    const app = await buildApp({ store, apiKey, settings, fcm, guard }, log);
+    const app = await buildApp({ ...extras, environment, store, apiKey, settings, fcm, guard }, log);
     started.push(app);
     await app.ready();
     await app.listen({ host, port }).catch((error: unknown) => {
       throw listenError(host, port, error);
     });
     const url = `http://${isIPv6(host) ? `[${host}]` : host}:${(app.server.address() as AddressInfo).port}`;
-    return { url, apiKeyFile, close };
+    return { url, consoleUrl: `${url}/#key=${encodeURIComponent(apiKey)}`, apiKeyFile, close };
   } catch (error) {
     await close();
     throw error;

@@ -1,5 +1,8 @@
 import { z } from "zod";
+import type { ServedStation } from "../../server/api.js";
 import { startService } from "../../server/service.js";
+import { InputError } from "../../src/errors.js";
+import type { Environment } from "../../src/settings/environment.js";
 import { wholeNumber } from "../../src/settings/schemas.js";
 import { type CommandModule, parseFlags } from "../command.js";
 import { interruption, whenAborted } from "../interruption.js";
@@ -9,7 +12,33 @@ const flagsSchema = z.object({
   port: wholeNumber(0, 65_535),
   worker: z.boolean(),
   events: z.string().optional(),
+  station: z.boolean().optional(),
+  reader: z.string().min(1).optional(),
+  sim: z.string().min(1, "must name a file").optional(),
+  chip: z.string().optional(),
+  lab: z.string().min(1).optional(),
+  report: z.string().min(1).optional(),
 });
+
+async function openNfc(
+  { station, reader, sim, chip }: z.output<typeof flagsSchema>,
+  environment: Environment,
+  stop: AbortSignal,
+): Promise<ServedStation | undefined> {
+  if (chip !== undefined && !sim) throw new InputError("INVALID_FLAGS", "--chip goes with --sim FILE.");
+  if (sim) {
+    const { FileReader } = await import("../../harness/sim/nfc/fileReader.js");
+    const { simulatedStation } = await import("../../harness/sim/nfc/simulatedReader.js");
+    const simulatedReader = new FileReader();
+    simulatedReader.presentFile(sim, chip);
+    simulatedReader.follow(sim, stop);
+    return { station: simulatedStation(simulatedReader), reader, simulatedReader };
+  }
+  if (!station && !reader) return undefined;
+  const { openStation } = await import("../../src/nfc/station.js");
+  const env = { ...process.env, PCSCLITE_CSOCK_NAME: environment.PCSCLITE_CSOCK_NAME };
+  return { station: await openStation({ env }), reader };
+}
 
 const command: CommandModule = {
   declare: (program) =>
@@ -17,19 +46,38 @@ const command: CommandModule = {
       .option("--host <address>", "address to listen on", "127.0.0.1")
       .option("--port <number>", "port to listen on; 0 picks a free one", "8080")
       .option("--no-worker", "leave the sending to separate workers")
-      .option("--events <file>", 'check events against the output of "events:list --json"'),
-  examples: ["serve", "serve --host 0.0.0.0 --port 8080 --no-worker"],
+      .option("--events <file>", 'check events against the output of "events:list --json"')
+      .option("--station", "serve this computer's NFC readers")
+      .option("--reader <name>", "serve the reader whose name contains this")
+      .option("--sim <file>", "serve a simulated reader, with a tag kept in this file")
+      .option("--chip <name>", "the chip of a new simulated tag (default: ntag215)")
+      .option("--lab <file>", "show the phones and leases of this lab file")
+      .option("--report <folder>", "show the lab report in this folder (default: that of the last lab:run)"),
+  examples: ["serve", "serve --host 0.0.0.0 --port 8080 --no-worker", "serve --station --lab lab.yaml"],
 
-  async run({ flags, environment, output }) {
-    const { events = environment.PUSHTAP_EVENTS, ...options } = parseFlags(flagsSchema, flags);
+  async run({ flags: given, environment, output }) {
+    const flags = parseFlags(flagsSchema, given);
+    const { host, port, worker, events = environment.PUSHTAP_EVENTS, report: reportFolder } = flags;
     const stop = interruption();
-    const service = await startService({ ...environment, PUSHTAP_EVENTS: events }, options);
-    const { url, apiKeyFile } = service;
-    const whereIsKey = apiKeyFile ? `The API key is in ${apiKeyFile}.` : "The API key is PUSHTAP_API_KEY.";
-    output.result({ url, apiKeyFile }, `Listening on ${url}\n${whereIsKey}`);
-    await whenAborted(stop);
-    await service.close();
-    return 0;
+    const lab = flags.lab
+      ? (await import("../../harness/openLab.js")).openLab(flags.lab, environment)
+      : undefined;
+    const nfc = await openNfc(flags, environment, stop);
+    try {
+      const problem = nfc?.station.status().problem;
+      if (problem) output.warn(`${problem.message} ${problem.fix}`);
+      const options = { host, port, worker, nfc, lab, reportFolder };
+      const service = await startService({ ...environment, PUSHTAP_EVENTS: events }, options);
+      const { url, apiKeyFile } = service;
+      const whereIsKey = apiKeyFile ? `The API key is in ${apiKeyFile}.` : "The API key is PUSHTAP_API_KEY.";
+      const text = `Listening on ${url}\n${whereIsKey}\nOpen that address in a browser for the console.`;
+      output.result({ url, apiKeyFile }, text);
+      await whenAborted(stop);
+      await service.close();
+      return 0;
+    } finally {
+      await Promise.all([nfc?.station.close(), lab?.close()]);
+    }
   },
 };
 

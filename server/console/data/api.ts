@@ -1,0 +1,59 @@
+import type { PagePass } from "../../routes/pages.js";
+import { apiKey, setApiKey } from "./apiKey.js";
+
+export interface CallOptions {
+  body?: object;
+  headers?: Record<string, string>;
+  signal?: AbortSignal;
+  /** In place of the stored key. */
+  key?: string;
+}
+
+const WRONG_KEY = "The server does not accept this API key.";
+const NO_ANSWER = "The server does not answer. Check that “pushtap serve” is running.";
+
+function bearer(key: string): Headers | undefined {
+  try {
+    return new Headers({ authorization: `Bearer ${key}` });
+  } catch {
+    return undefined;
+  }
+}
+
+/** Calls the public API. Rejects with an error whose message can be shown. */
+export async function call<Answer>(method: string, path: string, options: CallOptions = {}): Promise<Answer> {
+  const { body, signal, key = apiKey() ?? "" } = options;
+  const refuseKey = (): Error => {
+    if (key === apiKey()) setApiKey(null, WRONG_KEY);
+    return new Error(WRONG_KEY);
+  };
+  const headers = bearer(key);
+  if (!headers) throw refuseKey();
+  const more = {
+    "x-pushtap-console": "1",
+    ...(body && { "content-type": "application/json" }),
+    ...options.headers,
+  };
+  for (const [name, value] of Object.entries(more)) headers.set(name, value);
+
+  const request = { method, headers, signal, body: JSON.stringify(body), cache: "no-store" } as const;
+  const response = await fetch(path, request).catch(() => {
+    throw new Error(NO_ANSWER);
+  });
+  if (response.status === 401) throw refuseKey();
+  const answer: (Answer & { error?: { message: string } }) | undefined = await response
+    .json()
+    .catch(() => undefined);
+  if (response.ok && answer) return answer;
+  throw new Error(answer?.error?.message ?? `The server answered ${response.status}.`);
+}
+
+/** Leaves out the parameters that are empty. */
+export function withQuery(path: string, query: Record<string, string | number | undefined>): string {
+  const given = Object.entries(query).flatMap(([name, value]) => (value ? [[name, String(value)]] : []));
+  return given.length > 0 ? `${path}?${new URLSearchParams(given)}` : path;
+}
+
+export async function openPage(page: "queues" | "labReport"): Promise<void> {
+  location.assign((await call<PagePass>("POST", "/v1/passes"))[page]);
+}

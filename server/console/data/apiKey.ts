@@ -1,0 +1,33 @@
+const NAME = "pushtap.apiKey";
+const changes = new EventTarget();
+let refusal: string | undefined;
+
+/** The key lasts as long as the tab. Unlike a cookie, this storage is not shared with the host's other ports. */
+export function apiKey(): string | null {
+  return sessionStorage.getItem(NAME);
+}
+
+/** Why the last key was dropped, unless the user did it. */
+export function lastRefusal(): string | undefined {
+  return refusal;
+}
+
+export function setApiKey(key: string | null, reason?: string): void {
+  refusal = reason;
+  if (key) sessionStorage.setItem(NAME, key);
+  else sessionStorage.removeItem(NAME);
+  changes.dispatchEvent(new Event("change"));
+}
+
+export function onKeyChange(listener: () => void): () => void {
+  changes.addEventListener("change", listener);
+  return () => changes.removeEventListener("change", listener);
+}
+
+/** `/#key=…` signs in. A fragment never reaches a server, and this takes it out of the address bar. */
+export function takeKeyFromAddress(): void {
+  if (!location.hash.startsWith("#key=")) return;
+  const key = new URLSearchParams(location.hash.slice(1).replaceAll("+", "%2B")).get("key");
+  history.replaceState(null, "", location.pathname);
+  setApiKey(key);
+}

@@ -1,0 +1,179 @@
+import type { JSX } from "preact";
+import { useMemo, useState } from "preact/hooks";
+import type { SendSummary } from "../../../queues/sends/record.js";
+import { call } from "../data/api.js";
+import { useAction } from "../data/hooks.js";
+import { confirmStep } from "../ui/confirm.js";
+import { Button, Form, namedAsTheyAre, Segments, Select, TextField, type TextProps } from "../ui/fields.js";
+import { Card } from "../ui/layout.js";
+import { Announced, Problem } from "../ui/states.js";
+import {
+  type Draft,
+  type DraftText,
+  EXAMPLE_ADDRESSES,
+  KINDS,
+  PRIORITIES,
+  requestOf,
+  TARGETS,
+} from "./draft.js";
+import { SendOutcome } from "./progress.js";
+
+interface Editing {
+  draft: Draft;
+  edit(change: Partial<Draft>): void;
+}
+
+const ADDRESS_LABELS = {
+  user: "User id",
+  tokens: "Tokens, one a line",
+  topic: "Topic name",
+  condition: "Topic condition",
+};
+
+function binding({ draft, edit }: Editing): (name: DraftText) => Pick<TextProps, "value" | "onChange"> {
+  return (name) => ({ value: draft[name], onChange: (value) => edit({ [name]: value }) });
+}
+
+function Recipients({ draft: { target, address }, edit }: Editing): JSX.Element {
+  return (
+    <div class="fields">
+      <Select
+        label="To"
+        options={TARGETS}
+        value={target}
+        onChange={(chosen) => edit({ target: chosen, address: "" })}
+      />
+      {target !== "all" && (
+        <TextField
+          label={ADDRESS_LABELS[target]}
+          placeholder={EXAMPLE_ADDRESSES[target]}
+          rows={target === "tokens" ? 2 : undefined}
+          required
+          isCode
+          value={address}
+          onChange={(value) => edit({ address: value })}
+        />
+      )}
+    </div>
+  );
+}
+
+function Message(editing: Editing): JSX.Element {
+  const bind = binding(editing);
+  return editing.draft.kind === "event" ? (
+    <>
+      <TextField
+        key="event"
+        label="Event class"
+        placeholder={"App\\Events\\SyncNeeded"}
+        required
+        isCode
+        {...bind("event")}
+      />
+      <TextField
+        key="payload"
+        label="Payload"
+        hint="A JSON object. Its keys name the constructor's arguments."
+        placeholder={'{"sync_id": 42}'}
+        rows={4}
+        isCode
+        {...bind("payload")}
+      />
+    </>
+  ) : (
+    <>
+      <div class="fields">
+        <TextField label="Title" placeholder="Your order has shipped" {...bind("title")} />
+        <TextField label="Route to open" placeholder="/orders/42" isCode {...bind("url")} />
+      </div>
+      <TextField label="Body" rows={2} {...bind("body")} />
+    </>
+  );
+}
+
+function MoreOptions(editing: Editing): JSX.Element {
+  const { draft, edit } = editing;
+  const bind = binding(editing);
+  return (
+    <details>
+      <summary>More options</summary>
+      <div class="fields">
+        {draft.kind === "notification" && (
+          <>
+            <TextField label="Data" hint="A key=value on each line." rows={2} isCode {...bind("data")} />
+            <TextField label="Image URL" isCode {...bind("image")} />
+            <TextField label="Badge" {...bind("badge")} />
+            <TextField label="Sound" placeholder="default" {...bind("sound")} />
+            <TextField label="Android channel" {...bind("channel")} />
+          </>
+        )}
+        <TextField label="Time to live" placeholder="1h" {...bind("ttl")} />
+        <TextField label="Collapse key" {...bind("collapseKey")} />
+        <Select
+          label="Priority"
+          options={PRIORITIES}
+          value={draft.priority}
+          onChange={(priority) => edit({ priority })}
+        />
+        <TextField label="Send at" hint="In your time zone." type="datetime-local" {...bind("at")} />
+      </div>
+    </details>
+  );
+}
+
+export function Composer({
+  projects,
+  onSent,
+  ...editing
+}: Editing & { projects: string[]; onSent(): void }): JSX.Element {
+  const { draft, edit } = editing;
+  const [sentId, setSentId] = useState<string>();
+  const action = useAction();
+  // Trying again after a lost answer must not send twice. `randomUUID` is missing on plain HTTP.
+  const idempotencyKey = useMemo(() => crypto.getRandomValues(new Uint32Array(4)).join("-"), [draft, sentId]);
+
+  const send = async (): Promise<void> => {
+    const body = requestOf(draft);
+    if (!body) throw new Error("There is nothing to send. Give a title or a body.");
+    if (draft.target !== "all" && !draft.address.trim()) throw new Error("Say who gets the message.");
+    const consequence = "Every registered device gets this message. It cannot be called back.";
+    if (draft.target === "all" && !(await confirmStep("Send to all devices?", consequence, "Send to all")))
+      return;
+    const headers = { "idempotency-key": idempotencyKey };
+    setSentId((await call<SendSummary>("POST", "/v1/sends", { body, headers })).id);
+    onSent();
+  };
+  return (
+    <Card
+      title="Compose"
+      actions={
+        <Segments
+          label="Kind of message"
+          options={KINDS}
+          value={draft.kind}
+          onChange={(kind) => edit({ kind })}
+        />
+      }
+    >
+      <Form onSubmit={() => action.run(send)}>
+        {projects.length > 1 && (
+          <Select
+            label="Project"
+            options={{ "": "Default", ...namedAsTheyAre(projects) }}
+            {...binding(editing)("project")}
+          />
+        )}
+        <Recipients {...editing} />
+        <Message {...editing} />
+        <MoreOptions {...editing} />
+        <Problem message={action.error} />
+        <div class="cluster">
+          <Button look="primary" isBusy={action.isBusy}>
+            {draft.at ? "Schedule" : "Send"}
+          </Button>
+          <Announced>{sentId && !action.error && <SendOutcome key={sentId} id={sentId} />}</Announced>
+        </div>
+      </Form>
+    </Card>
+  );
+}

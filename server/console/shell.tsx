@@ -1,0 +1,120 @@
+import type { JSX } from "preact";
+import { useEffect, useState } from "preact/hooks";
+import type { Overview } from "../../queues/overview.js";
+import type { Setup } from "../routes/console.js";
+import { setApiKey } from "./data/apiKey.js";
+import { type Loadable, usePolled } from "./data/hooks.js";
+import { DevicesPage } from "./devices/page.js";
+import { InboxPage } from "./inbox/page.js";
+import { LabPage } from "./lab/page.js";
+import { SendDetails } from "./sends/details.js";
+import { SendsPage } from "./sends/page.js";
+import { useRates } from "./sends/ratePlot.js";
+import { TagsPage } from "./tags/page.js";
+import { Button, Segments } from "./ui/fields.js";
+import { Icon } from "./ui/icon.js";
+import { Badge } from "./ui/layout.js";
+import { applyTheme, storedTheme, THEMES } from "./ui/theme.js";
+import { counted } from "./ui/wording.js";
+
+const PAGES = [
+  { id: "sends", name: "Sends" },
+  { id: "devices", name: "Devices" },
+  { id: "inbox", name: "Inbox" },
+  { id: "tags", name: "Tags" },
+  { id: "lab", name: "Lab" },
+] as const;
+type PageId = (typeof PAGES)[number]["id"];
+
+/** `#/sends/ID` is the page and what it shows. Any other address is the first page. */
+function useRoute(): { page: PageId; item?: string } {
+  const [hash, setHash] = useState(location.hash);
+  useEffect(() => {
+    const follow = (): void => setHash(location.hash);
+    addEventListener("hashchange", follow);
+    follow();
+    return () => removeEventListener("hashchange", follow);
+  }, []);
+  const [, name, item] = /^#\/(\w+)(?:\/([\w-]+))?$/.exec(hash) ?? [];
+  return { page: PAGES.find(({ id }) => id === name)?.id ?? "sends", item };
+}
+
+function Health({ status: { data, error } }: { status: Loadable<Overview> }): JSX.Element {
+  if (error) return <Badge tone="bad">Unavailable</Badge>;
+  if (!data) return <Badge>Connecting…</Badge>;
+  return data.workers > 0 ? (
+    <Badge tone="good">{counted(data.workers, "worker")}</Badge>
+  ) : (
+    <Badge tone="warn">No worker</Badge>
+  );
+}
+
+function Sidebar({ page, status }: { page: PageId; status: Loadable<Overview> }): JSX.Element {
+  return (
+    <header class="sidebar">
+      <p class="brand">
+        <img src="/console/icon.svg" alt="" /> pushtap
+      </p>
+      <nav aria-label="Pages">
+        {PAGES.map(({ id, name }) => (
+          <a key={id} href={`#/${id}`} aria-current={id === page ? "page" : undefined}>
+            <Icon name={id} />
+            {name}
+          </a>
+        ))}
+      </nav>
+      <p class="health" role="status">
+        <Health status={status} />
+      </p>
+    </header>
+  );
+}
+
+function Footer({ version }: { version: string | undefined }): JSX.Element {
+  const [theme, setTheme] = useState(storedTheme);
+  useEffect(() => applyTheme(theme), [theme]);
+  return (
+    <footer class="spread">
+      <p class="dim">
+        pushtap {version} · <a href="/openapi.json">OpenAPI</a>
+      </p>
+      <div class="cluster">
+        <Segments label="Theme" options={THEMES} value={theme} onChange={setTheme} />
+        <Button onClick={() => setApiKey(null)}>Sign out</Button>
+      </div>
+    </footer>
+  );
+}
+
+export function Shell(): JSX.Element {
+  const { page, item } = useRoute();
+  const setup = usePolled<Setup>("/v1/setup", 10_000);
+  const status = usePolled<Overview>("/v1/status", 1_000);
+  const rates = useRates(status.data, ({ projects }) =>
+    projects.reduce((sum, { accepted, dead, failed }) => sum + accepted + dead + failed, 0),
+  );
+  const projects = status.data?.projects.map(({ name }) => name) ?? [];
+  const { label, emulator, version } = setup.data ?? {};
+  const banner = label ?? (emulator && "Simulated: messages go to the FCM emulator and reach no phone.");
+  return (
+    <div class="shell">
+      <Sidebar page={page} status={status} />
+      <div class="content">
+        {banner && <aside class="banner">{banner}</aside>}
+        <main>
+          {page === "sends" &&
+            (item ? (
+              <SendDetails key={item} id={item} />
+            ) : (
+              <SendsPage status={status} rates={rates} projects={projects} />
+            ))}
+          {page === "devices" && <DevicesPage projects={projects} />}
+          {page === "inbox" && <InboxPage />}
+          {page === "tags" && <TagsPage setup={setup} />}
+          {page === "lab" && <LabPage setup={setup} />}
+        </main>
+        <Footer version={version} />
+      </div>
+    </div>
+  );
+}

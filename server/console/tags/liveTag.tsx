@@ -1,0 +1,136 @@
+import type { JSX } from "preact";
+import type { NdefRecord } from "../../../src/ndef/index.js";
+import type { StationReading } from "../../../src/nfc/station.js";
+import type { LiveReader } from "../../station/liveTags.js";
+import { call } from "../data/api.js";
+import { useAction } from "../data/hooks.js";
+import { confirmStep } from "../ui/confirm.js";
+import { Button } from "../ui/fields.js";
+import { Badge, Bar } from "../ui/layout.js";
+import { Announced, Empty, Loading, Problem, Warnings } from "../ui/states.js";
+import { numeral } from "../ui/wording.js";
+import { RECORD_KINDS } from "./recordKinds.js";
+
+const KIND_NAMES = new Map(Object.entries(RECORD_KINDS).map(([type, { name }]) => [type, name]));
+
+/** A tag may come from anyone, so even a link is shown as text. */
+function RecordRow({ record }: { record: NdefRecord }): JSX.Element {
+  const { type, ...rest } = record;
+  const fields = Object.entries(record.type === "vcard" ? { ...record.vcard, extra: record.extra } : rest);
+  return (
+    <li class="record">
+      <Badge tone="info">{KIND_NAMES.get(type) ?? type}</Badge>
+      <dl class="facts">
+        {fields.map(
+          ([name, value]) =>
+            value !== undefined &&
+            value !== "" && (
+              <div key={name}>
+                <dt>{name}</dt>
+                <dd>
+                  {name === "password" ? (
+                    <details>
+                      <summary>Show</summary>
+                      <code>{value}</code>
+                    </details>
+                  ) : (
+                    <bdi>{typeof value === "string" ? value : JSON.stringify(value)}</bdi>
+                  )}
+                </dd>
+              </div>
+            ),
+        )}
+      </dl>
+    </li>
+  );
+}
+
+function Contents({ tag }: { tag: StationReading }): JSX.Element {
+  const { tagId, reader, state, records, problem, tagInfo } = tag;
+  const { capacity, usedSize, isWritable } = tagInfo;
+  const action = useAction();
+  const erase = async (): Promise<void> => {
+    if (await confirmStep("Erase this tag?", "Its records are removed. It can be written again.", "Erase"))
+      await call("POST", "/v1/station/erase", { body: { reader, tagId, timeout: 1 } });
+  };
+  return (
+    <>
+      {capacity > 0 && (
+        <div class="size">
+          <Bar label="Used memory" total={capacity} parts={[["info", usedSize]]} />
+          <small>
+            {numeral(usedSize)} of {numeral(capacity)} bytes
+          </small>
+        </div>
+      )}
+      <Warnings warnings={problem ? [problem] : []} />
+      {records.length > 0 && (
+        <ul class="rows" aria-label="Records">
+          {records.map((record, index) => (
+            <RecordRow key={index} record={record} />
+          ))}
+        </ul>
+      )}
+      {records.length === 0 && !problem && (
+        <p class="dim">
+          {state === "blank"
+            ? "This tag is blank: it is not formatted for NDEF."
+            : "This tag holds no records."}
+        </p>
+      )}
+      <Problem message={action.error} />
+      {isWritable && usedSize > 0 && (
+        <div class="cluster">
+          <Button isBusy={action.isBusy} onClick={() => action.run(erase)}>
+            Erase tag
+          </Button>
+        </div>
+      )}
+    </>
+  );
+}
+
+export function LiveTag({
+  reader: { name, card, tag, error },
+  isInBatch,
+}: {
+  reader: LiveReader;
+  isInBatch: boolean;
+}): JSX.Element {
+  if (isInBatch)
+    return (
+      <Empty icon="tags" title="A batch is using the reader">
+        Hold each tag on {name} in turn.
+      </Empty>
+    );
+  return (
+    <>
+      <Announced>
+        {card !== "tag" && (
+          <Empty icon="tags" title="No tag">
+            Hold one flat on {name}.
+          </Empty>
+        )}
+        {card === "tag" && !tag && !error && <Loading>Reading the tag…</Loading>}
+        {error && <p class="notice bad">{error.message}</p>}
+        {tag && (
+          <div class="spread">
+            <p>
+              <strong class="large">{tag.chip}</strong>
+              <br />
+              <small>
+                <code>{tag.tagId}</code> on {name}
+              </small>
+            </p>
+            {tag.state === "ndef" && (
+              <Badge tone={tag.tagInfo.isWritable ? "good" : "warn"}>
+                {tag.tagInfo.isWritable ? "writable" : "read-only"}
+              </Badge>
+            )}
+          </div>
+        )}
+      </Announced>
+      {tag && <Contents key={tag.tagId} tag={tag} />}
+    </>
+  );
+}

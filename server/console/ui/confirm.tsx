@@ -1,0 +1,28 @@
+import { render } from "preact";
+import { Button } from "./fields.js";
+
+/** Asks before a step that cannot be taken back. The focus starts on the way out, and Escape takes it too. */
+export function confirmStep(question: string, consequence: string, verb: string): Promise<boolean> {
+  const dialog = document.body.appendChild(document.createElement("dialog"));
+  dialog.ariaLabel = question;
+  render(
+    <div class="stack">
+      <h2>{question}</h2>
+      <p class="dim">{consequence}</p>
+      <div class="cluster end">
+        <Button onClick={() => dialog.close()}>Go back</Button>
+        <Button look="danger" onClick={() => dialog.close(verb)}>
+          {verb}
+        </Button>
+      </div>
+    </div>,
+    dialog,
+  );
+  dialog.showModal();
+  return new Promise((resolve) => {
+    dialog.addEventListener("close", () => {
+      dialog.remove();
+      resolve(dialog.returnValue === verb);
+    });
+  });
+}

@@ -1,0 +1,147 @@
+import type { ComponentChildren, JSX } from "preact";
+import { useId } from "preact/hooks";
+
+interface Control<Value> {
+  label: string;
+  value: Value;
+  onChange(value: NoInfer<Value>): void;
+}
+
+export interface TextProps extends Control<string> {
+  hint?: string;
+  placeholder?: string;
+  type?: "text" | "password" | "datetime-local";
+  /** Makes it a text area. */
+  rows?: number;
+  isCode?: boolean;
+  required?: boolean;
+}
+
+export function TextField({
+  label,
+  hint,
+  rows,
+  isCode,
+  type = "text",
+  onChange,
+  ...rest
+}: TextProps): JSX.Element {
+  const id = useId();
+  const shared = {
+    ...rest,
+    id,
+    autocomplete: "off",
+    ...(isCode && { class: "code", spellcheck: false, autocapitalize: "off" as const }),
+    "aria-describedby": hint && `${id}-hint`,
+    onInput: ({ currentTarget }: { currentTarget: { value: string } }) => onChange(currentTarget.value),
+  };
+  return (
+    <div class="field">
+      <label for={id}>{label}</label>
+      {rows ? <textarea {...shared} rows={rows} /> : <input {...shared} type={type as "text"} />}
+      {hint && <small id={`${id}-hint`}>{hint}</small>}
+    </div>
+  );
+}
+
+interface ChoiceProps<Value extends string> extends Control<Value> {
+  /** Each value's name. */
+  options: Record<Value, string>;
+}
+
+const entriesOf = <Value extends string>(options: Record<Value, string>): [Value, string][] =>
+  Object.entries(options) as [Value, string][];
+
+export const namedAsTheyAre = (values: readonly string[]): Record<string, string> =>
+  Object.fromEntries(values.map((value) => [value, value]));
+
+export function Select<Value extends string>({
+  label,
+  value,
+  options,
+  onChange,
+}: ChoiceProps<Value>): JSX.Element {
+  const id = useId();
+  return (
+    <div class="field select">
+      <label for={id}>{label}</label>
+      <select id={id} value={value} onChange={({ currentTarget }) => onChange(currentTarget.value as Value)}>
+        {entriesOf(options).map(([option, name]) => (
+          <option key={option} value={option}>
+            {name}
+          </option>
+        ))}
+      </select>
+    </div>
+  );
+}
+
+/** Radio buttons that look like one switch. */
+export function Segments<Value extends string>({
+  label,
+  value,
+  options,
+  onChange,
+}: ChoiceProps<Value>): JSX.Element {
+  const group = useId();
+  return (
+    <fieldset class="segments" aria-label={label}>
+      {entriesOf(options).map(([option, name]) => (
+        <label key={option}>
+          <input type="radio" name={group} checked={option === value} onChange={() => onChange(option)} />
+          {name}
+        </label>
+      ))}
+    </fieldset>
+  );
+}
+
+export function Checkbox({ label, value, onChange }: Control<boolean>): JSX.Element {
+  return (
+    <label class="checkbox">
+      <input
+        type="checkbox"
+        checked={value}
+        onChange={({ currentTarget }) => onChange(currentTarget.checked)}
+      />
+      {label}
+    </label>
+  );
+}
+
+interface ButtonProps {
+  /** Without it, the button submits its form. */
+  onClick?(): void;
+  look?: "primary" | "danger";
+  /** It keeps the focus, which a disabled button would lose. */
+  isBusy?: boolean;
+  /** A fuller name, where several buttons read the same. */
+  label?: string;
+  children: ComponentChildren;
+}
+
+export function Button({ onClick, look, isBusy, label, children }: ButtonProps): JSX.Element {
+  return (
+    <button
+      type={onClick ? "button" : "submit"}
+      class={look}
+      aria-label={label}
+      aria-disabled={isBusy}
+      onClick={onClick}
+    >
+      {children}
+    </button>
+  );
+}
+
+export function Form({ onSubmit, children }: { onSubmit(): void; children: ComponentChildren }): JSX.Element {
+  const submit = (event: Event): void => {
+    event.preventDefault();
+    onSubmit();
+  };
+  return (
+    <form class="stack" onSubmit={submit}>
+      {children}
+    </form>
+  );
+}

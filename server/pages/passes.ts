@@ -1,0 +1,47 @@
+import { createHmac, randomBytes } from "node:crypto";
+import type { IncomingHttpHeaders } from "node:http";
+import { PushtapError } from "../../src/errors.js";
+import { isSameSecret } from "../apiKey.js";
+
+const COOKIE = "pushtap-pass";
+const LIFETIME_SECONDS = 3_600;
+
+/**
+ * A navigation carries no bearer header, so the key is traded for a pass: a random path, and a cookie that
+ * signs it. A cookie alone would not do, as browsers send it to every port of the host. The path alone would
+ * not do, as it stays in the history.
+ */
+export class Passes {
+  readonly #apiKey: string;
+
+  constructor(apiKey: string) {
+    this.#apiKey = apiKey;
+  }
+
+  issue(isHttps: boolean): { path: string; cookie: string; expiresAt: string } {
+    const expiry = Date.now() + LIFETIME_SECONDS * 1000;
+    const pass = `${expiry}-${randomBytes(16).toString("hex")}`;
+    const path = `/pages/${pass}/`;
+    const rules = `Path=${path}; Max-Age=${LIFETIME_SECONDS}; HttpOnly; SameSite=Strict${isHttps ? "; Secure" : ""}`;
+    return {
+      path,
+      cookie: `${COOKIE}=${this.#signature(pass)}; ${rules}`,
+      expiresAt: new Date(expiry).toISOString(),
+    };
+  }
+
+  require(pass: string, { cookie = "", "sec-fetch-site": site = "none" }: IncomingHttpHeaders): void {
+    const expected = `${COOKIE}=${this.#signature(pass)}`;
+    const isSigned = cookie.split(";").some((pair) => isSameSecret(pair.trim(), expected));
+    const isCurrent = Number.parseInt(pass, 10) > Date.now();
+    if (isSigned && isCurrent && (site === "none" || site === "same-origin")) return;
+    throw new PushtapError(
+      "UNAUTHORIZED",
+      "This address works for an hour, in the browser that asked for it. Open the page from the console again.",
+    );
+  }
+
+  #signature(pass: string): string {
+    return createHmac("sha256", this.#apiKey).update(`page pass ${pass}`).digest("base64url");
+  }
+}

@@ -1,0 +1,214 @@
+import type { FastifyError, FastifyReply, FastifyRequest } from "fastify";
+import { z } from "zod";
+import { InputError } from "../../src/errors.js";
+import type { ComposedMessage } from "../../src/nfc/composeMessage.js";
+import { NfcError } from "../../src/nfc/nfcError.js";
+import { dataFolder } from "../../src/settings/environment.js";
+import type { Api, ApiContext } from "../api.js";
+import { replyWithError } from "../errors.js";
+import type { Desk } from "../station/desk.js";
+import {
+  batchSchema,
+  changeSchema,
+  fitSchema,
+  formatField,
+  readerField,
+  readingSchema,
+  recordsSchema,
+  stationSchema,
+  waitFields,
+  writtenSchema,
+} from "../station/shapes.js";
+
+/** Throws unless the station is switched on. */
+type GetDesk = () => Desk;
+
+const LARGEST_MESSAGE_BODY_BYTES = 1024 * 1024;
+const someRecords = recordsSchema.min(1).max(1_000);
+
+const uploadSchema = z.strictObject({
+  name: z
+    .string()
+    .regex(
+      /^[^\p{Cc}\\/:*?"<>|]{1,60}$/u,
+      "expected a file's name of up to 60 characters, without its folder",
+    )
+    .describe("Names the log, so the same name resumes a batch"),
+  base64: z.base64().describe("The CSV or xlsx file"),
+  reader: readerField,
+  format: formatField,
+  release: z.array(z.int()).optional().describe("Unconfirmed rows that may go to another tag"),
+  sheet: z.string().optional(),
+  encoding: z.string().optional(),
+});
+
+async function compose(records: readonly unknown[]): Promise<ComposedMessage> {
+  return (await import("../../src/nfc/composeMessage.js")).composeMessage(records);
+}
+
+function hangUpOf(reply: FastifyReply): AbortSignal {
+  const hangUp = new AbortController();
+  if (reply.raw.destroyed) hangUp.abort();
+  reply.raw.once("close", () => hangUp.abort());
+  return hangUp.signal;
+}
+
+/** The request was good, but what lies on the reader, or does not, is in its way. */
+function replyWithConflict(error: FastifyError, request: FastifyRequest, reply: FastifyReply): void {
+  const { code, message } = error;
+  if (error instanceof NfcError || code === "STATION_BUSY")
+    reply.status(409).send({ error: { code, message } });
+  else replyWithError(error, request, reply);
+}
+
+function tagRoutes(app: Api, desk: GetDesk): void {
+  app.get(
+    "/v1/station",
+    { schema: { summary: "Show the readers and the tags on them", response: { 200: stationSchema } } },
+    async () => desk().view(),
+  );
+
+  app.post(
+    "/v1/station/read",
+    {
+      schema: {
+        summary: "Wait for a tag and read it",
+        body: z.strictObject({
+          ...waitFields,
+          memory: z.boolean().optional().describe("Adds the memory map"),
+        }),
+        response: { 200: readingSchema },
+      },
+    },
+    async ({ body }, reply) =>
+      desk().use(body, hangUpOf(reply), (station, wait) => station.read({ ...wait, memory: body.memory })),
+  );
+
+  app.post(
+    "/v1/station/write",
+    {
+      bodyLimit: LARGEST_MESSAGE_BODY_BYTES,
+      schema: {
+        summary: "Wait for a tag, write records to it and read them back",
+        body: z.strictObject({ records: someRecords, format: formatField, ...waitFields }),
+        response: { 200: writtenSchema },
+      },
+    },
+    async ({ body }, reply) =>
+      desk().use(body, hangUpOf(reply), async (station, wait) => {
+        const { message, warnings } = await compose(body.records);
+        const written = await station.write(message, { ...wait, format: body.format });
+        return { ...written, warnings: [...warnings, ...written.warnings] };
+      }),
+  );
+
+  app.post(
+    "/v1/station/erase",
+    {
+      schema: {
+        summary: "Wait for a tag and erase its records",
+        body: z.strictObject({
+          ...waitFields,
+          tagId: z.string().optional().describe("Refuses any other tag"),
+        }),
+        response: { 200: changeSchema },
+      },
+    },
+    async ({ body }, reply) =>
+      desk().use(body, hangUpOf(reply), async (station, wait) => {
+        if (body.tagId && (await station.read(wait)).tagId !== body.tagId.toUpperCase())
+          throw new NfcError("WRITE_FAILED", "Another tag is on the reader now. Nothing was changed.");
+        return station.erase(wait);
+      }),
+  );
+}
+
+function fitRoute(app: Api): void {
+  app.post(
+    "/v1/station/fit",
+    {
+      bodyLimit: LARGEST_MESSAGE_BODY_BYTES,
+      schema: {
+        summary: "Check records and show their fit on each chip. Needs no reader",
+        body: z.strictObject({ records: someRecords }),
+        response: { 200: fitSchema },
+      },
+    },
+    async ({ body }) => {
+      const { CHIP_CAPACITIES } = await import("../../src/nfc/tags/capacities.js");
+      const { message, warnings } = await compose(body.records);
+      const bytes = message.length;
+      const chips = CHIP_CAPACITIES.map(({ name, capacity }) => ({
+        name,
+        capacity,
+        fits: bytes <= capacity,
+      }));
+      return { bytes, hex: message.toString("hex"), warnings, chips };
+    },
+  );
+}
+
+function batchRoutes(app: Api, desk: GetDesk): void {
+  const path = "/v1/station/batch";
+  const latest = z.object({ batch: batchSchema.nullable() });
+
+  app.post(
+    path,
+    {
+      schema: {
+        summary: "Start writing a tag for each row of a file",
+        body: uploadSchema,
+        response: { 202: latest },
+      },
+    },
+    async ({ body }, reply) => reply.status(202).send({ batch: await desk().startBatch(body) }),
+  );
+  app.get(
+    path,
+    { schema: { summary: "Show the latest batch's progress", response: { 200: latest } } },
+    async () => ({
+      batch: desk().batch,
+    }),
+  );
+  app.delete(
+    path,
+    { schema: { summary: "Stop the batch. Its log lets it resume", response: { 200: latest } } },
+    async () => {
+      await desk().stopBatch();
+      return { batch: desk().batch };
+    },
+  );
+}
+
+function simulatedTagRoutes(app: Api, desk: GetDesk): void {
+  const path = "/v1/station/simulated-tag";
+  const response = { 200: z.object({ present: z.boolean(), simulated: z.literal(true) }) };
+  const body = z.strictObject({ chip: z.string().max(100).default("ntag215") });
+
+  app.put(
+    path,
+    { schema: { summary: "Put a new tag on the simulated reader", body, response } },
+    async (request) => {
+      desk().presentSimulated(request.body.chip);
+      return { present: true, simulated: true } as const;
+    },
+  );
+  app.delete(path, { schema: { summary: "Take the tag off the simulated reader", response } }, async () => {
+    desk().removeSimulated();
+    return { present: false, simulated: true } as const;
+  });
+}
+
+/** The station's code loads only where it is switched on. */
+export async function stationRoutes(api: Api, { nfc, environment }: ApiContext): Promise<void> {
+  const opened = nfc && new (await import("../station/desk.js")).Desk(nfc, dataFolder(environment), api.log);
+  const desk: GetDesk = () => {
+    if (opened) return opened;
+    throw new InputError("NOT_FOUND", 'The station is off. Start "pushtap serve" with --station.');
+  };
+  api.addHook("preClose", async () => opened?.close());
+  await api.register(async (app: Api) => {
+    app.setErrorHandler(replyWithConflict);
+    for (const addRoutes of [tagRoutes, fitRoute, batchRoutes, simulatedTagRoutes]) addRoutes(app, desk);
+  });
+}

@@ -1,0 +1,115 @@
+import { join } from "node:path";
+import type { FastifyBaseLogger } from "fastify";
+import { CHIP_MODELS, createChip } from "../../harness/sim/nfc/chips.js";
+import type { SimulatedReader } from "../../harness/sim/nfc/simulatedReader.js";
+import { InputError, PushtapError } from "../../src/errors.js";
+import type { WaitOptions } from "../../src/nfc/readerWatch.js";
+import type { Station, StationStatus } from "../../src/nfc/station.js";
+import type { ServedStation } from "../api.js";
+import { type LiveReader, LiveTags } from "./liveTags.js";
+import { type BatchUpload, ServedBatch } from "./servedBatch.js";
+import type { BatchView } from "./shapes.js";
+
+export interface StationView extends Omit<StationStatus, "readers"> {
+  readers: LiveReader[];
+  simulatedChips: string[];
+}
+
+/** One station, shared between the requests that look at it, change a tag or run a batch. */
+export class Desk {
+  readonly #served: ServedStation;
+  readonly #logFolder: string;
+  readonly #live: LiveTags;
+  readonly #closing = new AbortController();
+  #batch: ServedBatch | undefined;
+  #starting: Promise<ServedBatch> | undefined;
+  #waitingRequests = 0;
+
+  constructor(served: ServedStation, dataFolder: string, log: FastifyBaseLogger) {
+    this.#served = served;
+    this.#logFolder = join(dataFolder, "batches");
+    this.#live = new LiveTags(served.station, log);
+  }
+
+  get batch(): BatchView | null {
+    return this.#batch?.view ?? null;
+  }
+
+  view(): StationView {
+    const { station, reader, simulatedReader } = this.#served;
+    // Reading each tag's whole memory would slow a batch down.
+    if (!this.#isInBatch) this.#live.keepWatching(reader);
+    const simulatedChips = simulatedReader ? [...CHIP_MODELS] : [];
+    return { ...station.status(), readers: this.#live.readers(reader), simulatedChips };
+  }
+
+  /** The wait for a tag ends with `hangUp`, so that a request that was given up never changes a later tag. */
+  async use<Result>(
+    { reader = this.#served.reader, timeout }: { reader?: string; timeout: number },
+    hangUp: AbortSignal,
+    work: (station: Station, options: WaitOptions) => Promise<Result>,
+  ): Promise<Result> {
+    this.#requireNoBatch();
+    const signal = AbortSignal.any([hangUp, this.#closing.signal]);
+    this.#waitingRequests++;
+    try {
+      return await work(this.#served.station, { reader, timeoutMs: Math.ceil(timeout * 1000), signal });
+    } finally {
+      this.#waitingRequests--;
+    }
+  }
+
+  async startBatch({ reader = this.#served.reader, ...upload }: BatchUpload): Promise<BatchView> {
+    this.#requireNoBatch();
+    if (this.#waitingRequests > 0)
+      throw new PushtapError(
+        "STATION_BUSY",
+        "Another request is using the reader. Try again when it is done.",
+      );
+    this.#live.stop();
+    this.#starting = ServedBatch.start(this.#served.station, { ...upload, reader }, this.#logFolder);
+    try {
+      this.#batch = await this.#starting;
+      return this.#batch.view;
+    } finally {
+      this.#starting = undefined;
+    }
+  }
+
+  async stopBatch(): Promise<void> {
+    const starting = await this.#starting?.catch(() => undefined);
+    await (starting ?? this.#batch)?.stop();
+  }
+
+  presentSimulated(chip: string): void {
+    this.#simulatedReader.present(createChip(chip));
+  }
+
+  removeSimulated(): void {
+    this.#simulatedReader.remove();
+  }
+
+  async close(): Promise<void> {
+    this.#closing.abort();
+    this.#live.stop();
+    await this.stopBatch();
+  }
+
+  get #isInBatch(): boolean {
+    return this.#starting !== undefined || this.batch?.state === "running";
+  }
+
+  get #simulatedReader(): SimulatedReader {
+    const { simulatedReader } = this.#served;
+    if (simulatedReader) return simulatedReader;
+    throw new InputError(
+      "NOT_FOUND",
+      'This station has no simulated reader. Start "pushtap serve" with --sim FILE.',
+    );
+  }
+
+  #requireNoBatch(): void {
+    if (this.#isInBatch)
+      throw new PushtapError("STATION_BUSY", "A batch is using the reader. Let it finish, or stop it.");
+  }
+}
