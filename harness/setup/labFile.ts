@@ -11,7 +11,7 @@ import { abilitiesSchema } from "../rigs/rig.js";
 import { nfcSettingsSchema } from "./nfcFunctions.js";
 
 export const DEFAULT_LAB_FILE = "lab.yaml";
-export const BUILT_IN_SUITES = ["push", "nfc", "shell"] as const;
+const BUILT_IN_SUITES = ["push", "nfc", "shell"] as const;
 
 const text = z.string({ error: "expected text (put a number in quotes)" }).min(1);
 const seconds = z.number().positive().max(86_400);
