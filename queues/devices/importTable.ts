@@ -28,7 +28,8 @@ function platformOf(text: string): Platform | undefined {
 
 /** Laravel stores UTC without saying so. Day-first and month-first dates are not guessed at. */
 function seenAtOf(text: string): number | undefined {
-  const time = timeInZone(/^\d{4}-\d\d-\d\d$/.test(text) ? `${text} 00:00` : text, "UTC");
+  const dashed = text.replace(/^(\d{4})\/(\d\d)\//, "$1-$2-");
+  const time = timeInZone(/^\d{4}-\d\d-\d\d$/.test(dashed) ? `${dashed} 00:00` : dashed, "UTC");
   return Number.isNaN(time) ? timeSchema.safeParse(text).data : time;
 }
 
@@ -38,7 +39,8 @@ function registrationOf(
 ): Registration {
   const registration = {
     token,
-    user,
+    // pandas writes the ids of a column with gaps as 42.0.
+    user: user?.replace(/^(\d+)\.0+$/, "$1"),
     platform: platform === undefined ? undefined : platformOf(platform),
     seenAt: lastSeen === undefined ? undefined : seenAtOf(lastSeen),
   };
@@ -57,6 +59,8 @@ function registrationOf(
 function rowProblem({ token, user, problem }: TokenRow): string | undefined {
   if (user !== undefined && !userSchema.safeParse(user).success)
     return "its user id is longer than 255 characters";
+  if (/^\d([.,]\d+)?E\+\d+$/i.test(user ?? ""))
+    return `a spreadsheet has rounded its user id to ${user}. Export the column as text`;
   return problem ?? tokenProblem(token)?.message;
 }
 

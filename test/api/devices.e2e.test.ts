@@ -145,23 +145,25 @@ test("a table export is imported, listed in pages and pruned", async () => {
   const today = new Date().toISOString().slice(0, 19).replace("T", " ");
   const rows = [
     "id;user_id;fcm_token;platform;updated_at",
-    `1;9007199254740993;${ann};Android;2020-01-05 09:00:00`,
-    `2;7;${annToo};iPhone;${today}`,
+    `1;9007199254740993;${ann};Android;2020/01/05 09:00:00`,
+    `2;7.0;${annToo};iPhone;${today}`,
     `3;NULL;${nobody};Symbian;05/01/2020`,
     "4;8;NULL;;",
     `5;9;${"ab".repeat(32)};ios;${today}`,
+    `6;9,0072E+15;${bob};ios;${today}`,
   ];
   const cwd = scratchFolder({ "devices.csv": `\ufeff${rows.join("\r\n")}` });
   const run = (...args) => runCli([...args, "--json"], { env, cwd });
 
   const first = await run("devices:import", "devices.csv");
-  expect(first.json()).toEqual({ total: 4, added: 3, updated: 0, failed: 1, withUser: 2 });
+  expect(first.json()).toEqual({ total: 5, added: 3, updated: 0, failed: 2, withUser: 2 });
   expect(first.code).toBe(1);
-  for (const note of [/Row 4: .*Symbian/, /Row 4: "05\/01\/2020"/, /Row 6: .*APNs/])
+  for (const note of [/Row 4: .*Symbian/, /Row 4: "05\/01\/2020"/, /Row 6: .*APNs/, /Row 7: .*rounded/])
     expect(first.stderr).toMatch(note);
   expect(await listed(api, "?user=9007199254740993")).toMatchObject([
     { token: ann, platform: "android", lastSeenAt: "2020-01-05T09:00:00.000Z" },
   ]);
+  expect(await listed(api, "?user=7")).toMatchObject([{ token: annToo, platform: "ios" }]);
   expect((await run("devices:import", "devices.csv")).json()).toMatchObject({ added: 0, updated: 3 });
 
   const page = (await run("devices:list", "--limit", "2")).json();
