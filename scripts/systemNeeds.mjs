@@ -56,7 +56,13 @@ const NEEDS = [
   },
   forTests("PC/SC with a virtual reader", ["pcscd", "vsmartcard-vpcd", "libpcsclite-dev", "iproute2"]),
   forTests("a compiler for the PC/SC module", ["g++", "make", "python3"]),
-  forTests("PHP with Laravel", ["php-cli", "php-curl", "php-mbstring", "php-laravel-framework"]),
+  forTests("PHP with Laravel", [
+    "php-cli",
+    "php-curl",
+    "php-mbstring",
+    "php-laravel-framework",
+    "php-guzzlehttp-guzzle",
+  ]),
   forTests("Chromium", ["chromium", "chromium-driver", "fonts-dejavu-core"]),
 ];
 
