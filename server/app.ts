@@ -9,6 +9,7 @@ import type { Api, ApiContext } from "./api.js";
 import { requireApiKey } from "./apiKey.js";
 import { acceptAnyBody, LARGEST_BODY_BYTES } from "./bodies.js";
 import { errorSchema, explainErrors, replyWithError } from "./errors.js";
+import { closePromptly } from "./promptClose.js";
 import { consoleRoutes } from "./routes/console.js";
 import { deviceRoutes } from "./routes/devices.js";
 import { healthRoutes } from "./routes/health.js";
@@ -88,6 +89,7 @@ export async function buildApp(context: ApiContext, log: FastifyBaseLogger): Pro
   acceptAnyBody(app);
   explainErrors(app);
   logRequests(app);
+  closePromptly(app);
   requireApiKey(app, context.apiKey);
   await describeRoutes(app);
   for (const addRoutes of [

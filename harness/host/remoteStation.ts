@@ -35,18 +35,15 @@ export function remoteStation(url: string, apiKey: string): LabStation {
     fields: object = {},
   ): Promise<Answer> {
     const waitMs = Math.min(timeoutMs || LONGEST_WAIT_MS, LONGEST_WAIT_MS);
+    const deadline = AbortSignal.timeout(waitMs + WORK_MS);
     const response = await fetch(`${origin}${pathname.replace(/\/$/, "")}/v1/station/${action}`, {
       method: "POST",
       headers: { authorization: `Bearer ${apiKey}`, "content-type": "application/json" },
       body: JSON.stringify({ ...fields, reader, timeout: waitMs / 1000 }),
       redirect: "error",
-      signal: AbortSignal.any([
-        closing.signal,
-        AbortSignal.timeout(waitMs + WORK_MS),
-        ...(signal ? [signal] : []),
-      ]),
+      signal: AbortSignal.any([closing.signal, deadline, ...(signal ? [signal] : [])]),
     }).catch((error: Error) => {
-      const reason = codeOf(error.cause) ?? error.name;
+      const reason = deadline.aborted ? "timed out" : (codeOf(error.cause) ?? error.name);
       throw fault(`did not answer (${reason}). Run "pushtap serve --station" there.`, error);
     });
     const body: unknown = await response.json().catch(() => undefined);

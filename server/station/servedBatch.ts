@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { Readable } from "node:stream";
-import { codeOf, messageOf } from "../../src/errors.js";
+import { codeOf, InputError, messageOf } from "../../src/errors.js";
 import { type BatchEvent, type BatchOptions, runBatch } from "../../src/nfc/batch/batch.js";
 import { type BatchPlan, planBatch } from "../../src/nfc/batch/plan.js";
 import type { Station } from "../../src/nfc/station.js";
@@ -16,6 +16,11 @@ export interface BatchUpload extends Pick<BatchOptions, "reader" | "format" | "r
   encoding?: string;
 }
 
+function explainLogName(error: unknown): never {
+  if (!(error instanceof InputError && error.message.includes("--log"))) throw error;
+  throw new InputError(error.code, `${error.message} In place of --log, give the file another name here.`);
+}
+
 /** A batch that runs in the service and is followed by asking for its `view`. */
 export class ServedBatch {
   readonly view: BatchView;
@@ -29,7 +34,7 @@ export class ServedBatch {
     ensurePrivateFolder(logFolder);
     const log = join(logFolder, `${name}${station.simulated ? ".simulated" : ""}.log.jsonl`);
     const batch = new ServedBatch({ ...plan, name }, log, station.simulated);
-    await batch.#run(station, { ...plan, name }, { ...options, log });
+    await batch.#run(station, { ...plan, name }, { ...options, log }).catch(explainLogName);
     return batch;
   }
 

@@ -6,7 +6,7 @@ import { call, withQuery } from "../data/api.js";
 import { useAction, usePolled } from "../data/hooks.js";
 import { SendOutcome } from "../sends/progress.js";
 import { Button, namedAsTheyAre, Select } from "../ui/fields.js";
-import { Badge, Card, Page } from "../ui/layout.js";
+import { Card, Page } from "../ui/layout.js";
 import { Search } from "../ui/search.js";
 import { Announced, Empty, Loaded, Problem } from "../ui/states.js";
 import { moment, PLATFORM_NAMES, shortened } from "../ui/wording.js";
@@ -36,10 +36,12 @@ function DeviceRow({ device, onTest }: { device: Device; onTest(): void }): JSX.
           )}
         </p>
         <small>
-          <code title={token}>{shortened(token)}</code> · seen {moment(lastSeenAt)}
+          <code title={token}>{shortened(token)}</code>
+          <br />
+          {platform ? PLATFORM_NAMES[platform] : "Unknown platform"} · seen {moment(lastSeenAt)}
         </small>
       </div>
-      {platform && <Badge>{PLATFORM_NAMES[platform]}</Badge>}
+
       <Button label={`Send test push to ${shortened(token)}`} onClick={onTest}>
         Send test push
       </Button>
@@ -120,6 +122,7 @@ export function DevicesPage({ projects }: { projects: string[] }): JSX.Element {
                 Test push to <code>{shortened(test.token)}</code>
               </span>
               <SendOutcome key={test.id} id={test.id} />
+              <Button onClick={() => setTest(undefined)}>Close</Button>
             </p>
           )}
         </Announced>

@@ -39,7 +39,7 @@ export function tallyOf(send: SendSummary): string {
     (name) => send[name] > 0,
   );
   return (
-    counts.map((name) => `${numeral(send[name])} ${name}`).join(", ") ||
+    counts.map((name) => `${numeral(send[name])}\u00a0${name}`).join(", ") ||
     (isOpen(send) ? "waiting" : "no recipients")
   );
 }

@@ -93,12 +93,20 @@ export function BatchCard({
 }): JSX.Element {
   const [file, setFile] = useState<File>();
   const [format, setFormat] = useState(false);
+  const [isLost, setIsLost] = useState(false);
   const action = useAction();
-  const state = latest.data?.batch?.state;
+  const { state, name, unconfirmed = [] } = latest.data?.batch ?? {};
+  const releasable = file?.name === name ? unconfirmed.map(({ row }) => row) : [];
+  const start = async (chosen: File): Promise<void> => {
+    const release = isLost ? releasable : [];
+    await call("POST", PATH, {
+      body: { name: chosen.name, base64: await base64Of(chosen), format, reader, release },
+    });
+    setIsLost(false);
+  };
   const toggle = async (): Promise<void> => {
     if (state === "running") await call("DELETE", PATH);
-    else if (file)
-      await call("POST", PATH, { body: { name: file.name, base64: await base64Of(file), format, reader } });
+    else if (file) await start(file);
     latest.refresh();
   };
   return (
@@ -109,8 +117,8 @@ export function BatchCard({
             <Progress batch={batch} />
           ) : (
             <p class="dim">
-              Writes a tag for each row. Head the columns <code>url</code>, <code>text</code>,{" "}
-              <code>ssid</code> and so on.
+              Writes a tag for each row, starting with any tag that lies on the reader. Head the columns{" "}
+              <code>url</code>, <code>text</code>, <code>ssid</code> and so on.
             </p>
           )
         }
@@ -127,6 +135,13 @@ export function BatchCard({
             />
           </label>
           <Checkbox label="Format blank tags. That cannot be undone." value={format} onChange={setFormat} />
+          {releasable.length > 0 && (
+            <Checkbox
+              label="The unconfirmed tags are destroyed. Give their rows to new tags."
+              value={isLost}
+              onChange={setIsLost}
+            />
+          )}
         </div>
         <Problem message={action.error} />
         <div class="cluster">

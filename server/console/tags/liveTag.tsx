@@ -11,22 +11,23 @@ import { Announced, Empty, Loading, Problem, Warnings } from "../ui/states.js";
 import { numeral } from "../ui/wording.js";
 import { RECORD_KINDS } from "./recordKinds.js";
 
-const KIND_NAMES = new Map(Object.entries(RECORD_KINDS).map(([type, { name }]) => [type, name]));
+const KINDS = new Map(Object.entries(RECORD_KINDS));
 
 /** A tag may come from anyone, so even a link is shown as text. */
 function RecordRow({ record }: { record: NdefRecord }): JSX.Element {
   const { type, ...rest } = record;
+  const kind = KINDS.get(type);
   const fields = Object.entries(record.type === "vcard" ? { ...record.vcard, extra: record.extra } : rest);
   return (
     <li class="record">
-      <Badge tone="info">{KIND_NAMES.get(type) ?? type}</Badge>
+      <Badge tone="info">{kind?.name ?? type}</Badge>
       <dl class="facts">
         {fields.map(
           ([name, value]) =>
             value !== undefined &&
             value !== "" && (
               <div key={name}>
-                <dt>{name}</dt>
+                <dt>{kind?.fields.find((field) => field.name === name)?.label ?? name}</dt>
                 <dd>
                   {name === "password" ? (
                     <details>

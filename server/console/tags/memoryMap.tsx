@@ -68,7 +68,8 @@ function LineRows({ line: { offset, cells, repeats } }: { line: Line }): JSX.Ele
   );
 }
 
-export function MemoryMap({ regions, blockSize }: Memory): JSX.Element {
+/** `isSecret` folds the bytes away, since they spell out a password. */
+export function MemoryMap({ regions, blockSize, isSecret }: Memory & { isSecret: boolean }): JSX.Element {
   const kinds = [...new Map(regions.map(({ kind, label }) => [kind, label]))];
   const bytesOf = (wanted: string): number =>
     regions.reduce((sum, { kind, length }) => sum + (kind === wanted ? length : 0), 0);
@@ -86,16 +87,19 @@ export function MemoryMap({ regions, blockSize }: Memory): JSX.Element {
           </li>
         ))}
       </ul>
-      <Scroller label="Bytes of the memory">
-        <table class="memory">
-          <caption class="dim">Offsets in hex. A page or block has {counted(blockSize, "byte")}.</caption>
-          <tbody>
-            {linesOf(regions).map((line) => (
-              <LineRows key={line.offset} line={line} />
-            ))}
-          </tbody>
-        </table>
-      </Scroller>
+      <details open={!isSecret}>
+        <summary>Bytes</summary>
+        <Scroller label="Bytes of the memory">
+          <table class="memory">
+            <caption class="dim">Offsets in hex. A page or block has {counted(blockSize, "byte")}.</caption>
+            <tbody>
+              {linesOf(regions).map((line) => (
+                <LineRows key={line.offset} line={line} />
+              ))}
+            </tbody>
+          </table>
+        </Scroller>
+      </details>
     </>
   );
 }

@@ -68,7 +68,7 @@ function Station(): JSX.Element {
               </Card>
               {tag?.memory && (
                 <Card title="Memory map">
-                  <MemoryMap {...tag.memory} />
+                  <MemoryMap {...tag.memory} isSecret={tag.records.some(({ type }) => type === "wifi")} />
                 </Card>
               )}
             </div>
