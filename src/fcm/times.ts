@@ -43,8 +43,16 @@ function offsetMs(zone: string, at: number): number {
   return (sign === "-" ? -1 : 1) * (Number(hours) * 60 + Number(minutes)) * 60_000;
 }
 
-/** What `json_encode` makes of a PHP `DateTime`. */
-const phpDateTime = z.object({ date: z.string(), timezone: z.string() });
+const ZONE_IS_ABBREVIATION = 2;
+
+/** What `json_encode` makes of a PHP `DateTime`. PHP and `Intl` read abbreviations differently: BST is Dhaka here. */
+const phpDateTime = z
+  .object({ date: z.string(), timezone: z.string(), timezone_type: z.number().optional() })
+  .refine(
+    ({ timezone, timezone_type }) =>
+      timezone_type !== ZONE_IS_ABBREVIATION || /^(Z|UTC|GMT)$/i.test(timezone),
+    "its zone is an abbreviation, which may mean several offsets. Send $time->format(DATE_ATOM)",
+  );
 
 /** ISO 8601 with a zone, a Unix timestamp or a PHP `DateTime`. Gives epoch milliseconds. */
 export const timeSchema = z

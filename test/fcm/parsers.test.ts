@@ -32,6 +32,11 @@ test.each(["2027-01-05 09:00", "2027-02-30T09:00:00Z", "05/01/2027", "tomorrow",
   },
 );
 
+test.each(["BST", "IST", "PST"])("a PHP DateTime in the zone %s is refused, not guessed", (timezone) => {
+  const time = { date: "2027-07-05 09:00:00.000000", timezone_type: 2, timezone };
+  expect(timeSchema.safeParse(time).error.issues[0].message).toContain("DATE_ATOM");
+});
+
 test("durations add up their parts", () => {
   expect(["90", 90, "90s", "1m30s", "1.5m"].map((text) => durationSchema.parse(text))).toEqual([
     90, 90, 90, 90, 90,
