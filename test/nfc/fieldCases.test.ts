@@ -79,6 +79,17 @@ test.each(FAMILIES)("after a card reset, a %s write starts again", async (model)
   expect((await set.station.read()).hex).toBe(hex(messageOfSize(90)));
 });
 
+test("a Type 4 write starts again when only the card's answer tells of a reset", async () => {
+  const { reader, chip, station } = await formatted("desfire");
+  let writes = 0;
+  reader.intercept = (apdu, proceed) => {
+    if (isWrite(apdu) && ++writes === 2) chip.activate();
+    return proceed();
+  };
+  await station.write(messageOfSize(1000));
+  expect((await station.read()).hex).toBe(hex(messageOfSize(1000)));
+});
+
 test("after a card reset, a tag with another UID is not written", async () => {
   const set = await formatted("ntag215");
   const other = createChip("ntag215");

@@ -1,5 +1,6 @@
 import { NfcError } from "../nfcError.js";
 import { accepted } from "../readers/rawChannel.js";
+import { CardError } from "../readers/readerHub.js";
 import type { TagLink } from "../readers/tagLink.js";
 import { readBackError } from "./blockMemory.js";
 import type { NdefStore } from "./tag.js";
@@ -16,6 +17,7 @@ export interface Type4File {
 }
 
 const ACCESS_DENIED = "6982";
+const NO_FILE_SELECTED = "6986";
 
 export class Type4Store implements NdefStore {
   readonly capacity: number;
@@ -62,7 +64,7 @@ export class Type4Store implements NdefStore {
     const chunks: Buffer[] = [];
     for (let at = offset; at < offset + length; ) {
       const size = Math.min(this.#file.readChunk, offset + length - at);
-      const answer = await this.#link.transmit([0, 0xb0, at >> 8, at & 0xff, size]);
+      const answer = await this.#onFile([0, 0xb0, at >> 8, at & 0xff, size]);
       const chunk = accepted(answer);
       if (!chunk?.length) {
         await this.#reopen();
@@ -76,6 +78,13 @@ export class Type4Store implements NdefStore {
       at += chunk.length;
     }
     return Buffer.concat(chunks, length);
+  }
+
+  /** PC/SC can let one command through before it reports another program's reset, which deselects the file. */
+  async #onFile(apdu: number[]): Promise<Buffer> {
+    const answer = await this.#link.transmit(apdu);
+    if (answer.toString("hex") === NO_FILE_SELECTED) throw new CardError("reset");
+    return answer;
   }
 
   async #length(): Promise<number> {
@@ -102,7 +111,7 @@ export class Type4Store implements NdefStore {
 
   /** A reader can report a failure for a write that took effect, so reading back decides. */
   async #update(offset: number, data: Buffer): Promise<void> {
-    const answer = await this.#link.transmit([0, 0xd6, offset >> 8, offset & 0xff, data.length, ...data]);
+    const answer = await this.#onFile([0, 0xd6, offset >> 8, offset & 0xff, data.length, ...data]);
     if (accepted(answer)) return;
     const status = answer.subarray(-2).toString("hex");
     if (status === ACCESS_DENIED) throw readOnlyError("a key protects its NDEF file");
