@@ -1,9 +1,9 @@
 import type { Sender } from "../src/fcm/sender.js";
-import type { Station } from "../src/nfc/station.js";
 import { type EventAudit, openEventAudit } from "./events/eventAudit.js";
 import { type ProbeReceiver, startProbeReceiver } from "./events/probeReceiver.js";
 import { Leases } from "./host/leases.js";
 import { Quarantine } from "./host/quarantine.js";
+import type { LabStation } from "./host/remoteStation.js";
 import type { WebDriverServer } from "./host/webDriverServer.js";
 import { capabilitiesFor } from "./phones/capabilities.js";
 import type { PhonePlan } from "./phones/phonePlan.js";
@@ -19,7 +19,7 @@ export interface LabSources {
   probeKey?: string;
   openAppium(): Promise<WebDriverServer>;
   openSender(): Promise<Sender>;
-  openStation(): Promise<Station>;
+  openStation(): Promise<LabStation>;
   openRig(id: string): Promise<Rig>;
   close?(): Promise<void>;
 }
@@ -33,7 +33,7 @@ export class Lab {
   readonly audit: EventAudit;
   readonly openRig: LabSources["openRig"];
   readonly sender: () => Promise<Sender>;
-  readonly station: () => Promise<Station>;
+  readonly station: () => Promise<LabStation>;
   readonly probe: () => Promise<ProbeReceiver | undefined>;
   readonly #appium: () => Promise<WebDriverServer>;
   readonly #stateFolder: string;

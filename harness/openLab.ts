@@ -1,19 +1,32 @@
+import { InputError } from "../src/errors.js";
 import type { Environment } from "../src/settings/environment.js";
 import { requireProbeKey } from "./events/probeReceiver.js";
+import { type LabStation, remoteStation } from "./host/remoteStation.js";
 import { hostStateFolder } from "./host/stateFile.js";
 import { joinAppium, startAppium } from "./host/webDriverServer.js";
 import { Lab } from "./lab.js";
 import { requireLabPackages } from "./peers.js";
 import { openRig } from "./rigs/openRig.js";
-import { type RigSettings, readLabFile } from "./setup/labFile.js";
+import { type LabFile, type RigSettings, readLabFile } from "./setup/labFile.js";
 
 /** A test should hear of FCM trouble while it still has time to. */
 const SEND_ATTEMPTS = 3;
+
+function remoteStationOf({ reader }: LabFile, environment: Environment): LabStation | undefined {
+  if (!reader?.url) return undefined;
+  const key = environment[reader.keyFrom];
+  if (key) return remoteStation(reader.url, key);
+  throw new InputError(
+    "STATION_KEY_MISSING",
+    `The reader at ${new URL(reader.url).origin} needs that service's API key in ${reader.keyFrom}. Set it.`,
+  );
+}
 
 /** The lab that a lab file describes. Nothing is started or leased yet. */
 export function openLab(path: string | undefined, environment: Environment): Lab {
   const file = readLabFile(path);
   const { appium, probe, rigs, folder } = file;
+  const remote = remoteStationOf(file, environment);
   return new Lab(file, {
     simulated: false,
     stateFolder: hostStateFolder(environment),
@@ -30,7 +43,7 @@ export function openLab(path: string | undefined, environment: Environment): Lab
         endpoint: environment.FCM_ENDPOINT,
         maxAttempts: SEND_ATTEMPTS,
       }),
-    openStation: async () => (await import("../src/nfc/station.js")).openStation(),
+    openStation: async () => remote ?? (await import("../src/nfc/station.js")).openStation(),
     openRig: (id) => openRig(rigs.find((rig) => rig.id === id) as RigSettings, folder, environment),
   });
 }

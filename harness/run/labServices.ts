@@ -1,14 +1,14 @@
 import { messageOf } from "../../src/errors.js";
 import { NfcError } from "../../src/nfc/nfcError.js";
 import type { WaitOptions } from "../../src/nfc/readerWatch.js";
-import type { Station } from "../../src/nfc/station.js";
+import type { LabStation } from "../host/remoteStation.js";
 import type { Lab } from "../lab.js";
 import { LabFault } from "../labFault.js";
 import type { LabServices } from "../phones/testSetting.js";
 import type { Rig, TagRole } from "../rigs/rig.js";
 import { TagMover } from "../rigs/tagMover.js";
 
-type StationWork<Result> = (station: Station, options: WaitOptions) => Promise<Result>;
+type StationWork<Result> = (station: LabStation, options: WaitOptions) => Promise<Result>;
 
 /** The lab's side of one phone's tests. */
 export function labServices(lab: Lab, phone: string, rig?: Rig): LabServices {

@@ -68,7 +68,13 @@ const fieldsSchema = z.strictObject({
   phones: z.array(phoneSchema).min(1, "list at least one phone"),
   appium: z.strictObject({ url: httpUrl.optional(), home: text.optional() }).default({}),
   probe: z.strictObject({ host: text, port: z.int().min(0).max(65_535).default(0) }).optional(),
-  reader: z.strictObject({ name: text.optional() }).optional(),
+  reader: z
+    .strictObject({
+      name: text.optional(),
+      url: httpUrl.optional(),
+      keyFrom: text.default("PUSHTAP_API_KEY"),
+    })
+    .optional(),
   rigs: z.array(rigSchema).default([]),
   nfc: nfcSettingsSchema.prefault({}),
   plugins: z.array(text).default([]),

@@ -4,6 +4,8 @@ import { connect } from "node:net";
 import { join } from "node:path";
 import { expect, test, vi } from "vitest";
 import { remoteStation } from "../../harness/host/remoteStation.js";
+import { openLab } from "../../harness/openLab.js";
+import { labServices } from "../../harness/run/labServices.js";
 import { runCli, startCli } from "../support/cli.js";
 import { API_KEY, apiClient, startQueue, tokens } from "../support/push.js";
 import { scratchFolder } from "../support/scratch.js";
@@ -13,7 +15,7 @@ const LINK = { type: "uri", uri: "https://example.com/1" };
 const refusal = ({ status, body }) => [status, body.error?.code];
 const upload = (csv) => ({ name: "rooms.csv", base64: Buffer.from(csv).toString("base64") });
 
-test("every new route is in OpenAPI and needs the key", async () => {
+test("every route of the console is in OpenAPI and needs the key", async () => {
   const { url, api } = await startConsole({ nfc: undefined, worker: false });
   const { paths } = (await api("GET", "/openapi.json")).body;
   const routes = Object.entries(paths)
@@ -44,6 +46,26 @@ test("a lab on another host reads, writes and erases through the API", async () 
   expect((await remote.read({})).records).toEqual([]);
   await close();
   await expect(remote.read({})).rejects.toMatchObject(fault("did not answer"));
+});
+
+test("a lab file's reader.url takes its tags to that station", async () => {
+  const { url, present, station } = await startConsole({ worker: false });
+  const phones = [{ name: "pixel", platform: "android", udid: "A1" }];
+  const labFile = { version: 1, app: { id: "com.example" }, phones, reader: { url, keyFrom: "DESK_KEY" } };
+  const folder = scratchFolder({ "lab.yaml": JSON.stringify(labFile) });
+  const open = (settings) => openLab(join(folder, "lab.yaml"), { PUSHTAP_LAB_DIR: folder, ...settings });
+  expect(() => open({})).toThrow(/API key in DESK_KEY/);
+
+  const lab = open({ DESK_KEY: API_KEY });
+  present();
+  const moves = [];
+  const rig = { id: "arm", present: async () => moves.push("on"), remove: async () => moves.push("off") };
+  const services = labServices(lab, "pixel", rig);
+  await services.writeTag("main", [LINK]);
+  expect((await station.read()).records).toEqual([LINK]);
+  expect((await services.readTag("main")).records).toEqual([LINK]);
+  expect(moves).toEqual(["on", "off", "on", "off"]);
+  await lab.close();
 });
 
 test("a write that was given up touches no later tag, and no waiting client holds up the end", async () => {
