@@ -1,10 +1,11 @@
-import { spawn } from "node:child_process";
+import { execFile, spawn } from "node:child_process";
 import { expect, onTestFinished } from "vitest";
 import { packagePath } from "../../src/packagePath.js";
 import { scratchFolder } from "./scratch.js";
 
 /** The developer's own settings must never reach a test. */
-const OWN_SETTINGS = /^(FIREBASE_|GOOGLE_|FCM_|REDIS_|PUSHTAP_|VITEST)/;
+const OWN_SETTINGS =
+  /^(FIREBASE_|GOOGLE_|FCM_|REDIS_|PUSHTAP_|VITEST|npm_(package|lifecycle|config_local_prefix))/;
 
 export function cleanEnvironment(settings = {}) {
   const inherited = Object.entries(process.env).filter(([name]) => !OWN_SETTINGS.test(name));
@@ -44,4 +45,14 @@ export function startCli(args, { env = {}, cwd = scratchFolder(), input = "" } =
 /** Runs the built CLI to its end: `{ code, stdout, stderr, json() }`. */
 export function runCli(args, options) {
   return startCli(args, options).finished;
+}
+
+/** Runs shell lines, stopping at the first that fails. Gives their stdout, or rejects with all that they printed. */
+export function shell(lines, { cwd, env = {} }) {
+  return new Promise((resolve, reject) => {
+    const options = { cwd, env: cleanEnvironment(env), maxBuffer: 2 ** 24 };
+    execFile("bash", ["-ec", lines], options, (error, stdout) =>
+      error ? reject(new Error(`${error.message}\n${stdout}`)) : resolve(stdout),
+    ).stdin.end();
+  });
 }
