@@ -1,3 +1,4 @@
+import { AsyncLocalStorage, AsyncResource } from "node:async_hooks";
 import { once } from "node:events";
 import { createServer } from "node:http2";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
@@ -230,4 +231,13 @@ describe("sendMany", () => {
       code: "NEEDS_QUEUE",
     });
   });
+});
+
+test("a send leaves Node's AsyncResource and the caller's context as they were", async () => {
+  const { one } = await setUp();
+  const { bind } = AsyncResource.prototype;
+  const context = new AsyncLocalStorage();
+  const seen = await context.run("mine", async () => [(await one()).outcome, context.getStore()]);
+  expect(seen).toEqual(["accepted", "mine"]);
+  expect(AsyncResource.prototype.bind).toBe(bind);
 });

@@ -6,6 +6,7 @@ import {
   type OutgoingHttpHeaders,
 } from "node:http2";
 import type { HttpResponse } from "../verdict.js";
+import { openStream } from "./openStream.js";
 
 /** FCM's limit. It answers more with a GOAWAY, whatever its settings say. */
 export const STREAMS_PER_CONNECTION = 100;
@@ -77,7 +78,7 @@ export class Connection {
   start({ headers, body, onReply }: Exchange): void {
     let stream: ClientHttp2Stream;
     try {
-      stream = this.#session.request(headers);
+      stream = openStream(this.#session, headers);
     } catch {
       this.#retire(new Error("the connection takes no more requests"));
       onReply({ kind: "unprocessed" });
