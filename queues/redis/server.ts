@@ -1,8 +1,9 @@
-import { Redis, type RedisOptions } from "ioredis";
+import type { Redis, RedisOptions } from "ioredis";
 import { z } from "zod";
 import { messageOf, PushtapError } from "../../src/errors.js";
 import { parseInput } from "../../src/parseInput.js";
 import { dataFolder, type Environment } from "../../src/settings/environment.js";
+import { BatchingRedis } from "./batchingRedis.js";
 import { holdPrivateRedis } from "./privateRedis.js";
 
 const settingsSchema = z.object({
@@ -23,7 +24,7 @@ export interface RedisServer {
   close(): Promise<void>;
 }
 
-function clientOptions(patience: Patience): RedisOptions {
+function clientOptions(patience: Patience): Omit<RedisOptions, "replyMapping"> {
   return {
     lazyConnect: true,
     connectTimeout: CONNECT_TIMEOUT_MS,
@@ -62,7 +63,8 @@ export async function reachRedis(environment: Environment): Promise<RedisServer>
     name,
     connect(patience) {
       const options = clientOptions(patience);
-      const client = url === undefined ? new Redis({ ...options, path: name }) : new Redis(url, options);
+      const client =
+        url === undefined ? new BatchingRedis({ ...options, path: name }) : new BatchingRedis(url, options);
       clients.push(client);
       return open(client, name);
     },

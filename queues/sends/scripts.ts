@@ -49,15 +49,18 @@ local function announce(eventId, type, data)
 end
 local function webhooksWanted() return redis.call('EXISTS', '${keys.webhooksWanted}') == 1 end
 
+local function announceEnd(state)
+  if not webhooksWanted() then return end
+  local result = summary()
+  result.state, result.project = state, field('project')
+  announce(id .. '-' .. field('round'), 'send.finished', cjson.encode(result))
+end
+
 local function finish(state)
   redis.call('HSET', send, 'ending', state, 'finishedAt', now)
   redis.call('ZREM', '${keys.openSends}', id)
   expire()
-  if webhooksWanted() then
-    local result = summary()
-    result.state, result.project = state, field('project')
-    announce(id .. '-' .. field('round'), 'send.finished', cjson.encode(result))
-  end
+  announceEnd(state)
 end
 
 local function finishIfEmpty()
@@ -127,6 +130,17 @@ redis.call('ZADD', '${keys.openSends}', new.hasJob and '+inf' or startsAt + ${CH
 adopt(stage)
 finishIfEmpty()
 return { 'created', snapshot(id) }
+`);
+
+/** Arguments: id, spec, project, keepMs. Stores a send to one address, which FCM has accepted already. */
+export const createAccepted = script(`${ONE_SEND}
+if redis.call('EXISTS', send) == 1 then return end
+redis.call('HSET', send, 'spec', ARGV[2], 'project', ARGV[3], 'keepMs', ARGV[4], 'createdAt', now, 'dueAt', now,
+  'round', 0, 'size', 1, 'total', 1, 'accepted', 1, 'ending', 'done', 'finishedAt', now)
+redis.call('PEXPIRE', send, ARGV[4])
+redis.call('ZADD', '${keys.recentSends}', now, id)
+redis.call('HINCRBY', '${keys.totals}', 'accepted:' .. ARGV[3], 1)
+announceEnd('done')
 `);
 
 const NEXT_ROUND = `${ONE_SEND}

@@ -42,6 +42,15 @@ function labelOf(audience: Audience, total: number): string {
   }
 }
 
+export function specOf(
+  { audience, content, schedule }: PreparedSend,
+  total: number,
+  keepsAccepted?: boolean,
+): SendSpec {
+  const label = labelOf(audience, total);
+  return { content, kind: addressKindOf(audience), label, expiresAt: schedule.expiresAt, keepsAccepted };
+}
+
 /** Starts the fingerprint of a request. The order of data keys does not make it another request. */
 function fingerprintOf({ content, schedule, audience }: PreparedSend, project: string): Hash {
   const data = Object.entries(content.data).sort(([a], [b]) => (a < b ? -1 : 1));
@@ -75,7 +84,7 @@ export async function storeSend(
   send: PreparedSend,
   options: SubmitOptions & { jobId?: string },
 ): Promise<{ record: SendRecord; isNew: boolean }> {
-  const { audience, content, schedule } = send;
+  const { audience, schedule } = send;
   const { idempotencyKey, jobId } = options;
   const project = store.projects.nameOf(send.project);
   const fingerprint = idempotencyKey === undefined ? undefined : fingerprintOf(send, project);
@@ -83,15 +92,8 @@ export async function storeSend(
   await stageAudience(stage, audience, options, fingerprint);
 
   const inRegistry = audience.kind === "users" || audience.kind === "all";
-  const spec: SendSpec = {
-    content,
-    kind: addressKindOf(audience),
-    label: labelOf(audience, stage.total),
-    expiresAt: schedule.expiresAt,
-    keepsAccepted: options.keepAccepted,
-  };
   const fields = {
-    spec: JSON.stringify(spec),
+    spec: JSON.stringify(specOf(send, stage.total, options.keepAccepted)),
     project,
     keepMs: store.keepMs,
     total: inRegistry ? await store.devices(project).count(audience) : stage.total,

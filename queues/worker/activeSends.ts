@@ -1,4 +1,5 @@
 import type { Redis } from "ioredis";
+import type { StopFlag } from "../../src/fcm/pacer.js";
 import { keys } from "../keys.js";
 
 /** Younger attempts are nearly always over before a check could matter. */
@@ -9,7 +10,7 @@ interface ActiveAttempt {
   startedAt: number;
   /** On this machine's clock. */
   deadline: number;
-  controller: AbortController;
+  aborted: boolean;
 }
 
 /** Stops the attempts that wait under the rate limit once their send is cancelled or late, or the worker stops. */
@@ -17,13 +18,13 @@ export class ActiveSends {
   stopping = false;
   readonly #attempts = new Set<ActiveAttempt>();
 
-  async during(id: string, msLeft: number, work: (signal: AbortSignal) => Promise<void>): Promise<void> {
+  async during(id: string, msLeft: number, work: (signal: StopFlag) => Promise<void>): Promise<void> {
     if (this.stopping) return;
     const startedAt = Date.now();
-    const attempt = { id, startedAt, deadline: startedAt + msLeft, controller: new AbortController() };
+    const attempt = { id, startedAt, deadline: startedAt + msLeft, aborted: false };
     this.#attempts.add(attempt);
     try {
-      await work(attempt.controller.signal);
+      await work(attempt);
     } finally {
       this.#attempts.delete(attempt);
     }
@@ -35,12 +36,11 @@ export class ActiveSends {
     const ids = [...new Set(waiting.map(({ id }) => id))];
     const endings = await Promise.all(ids.map((id) => redis.hget(keys.send(id), "ending")));
     const ended = new Set(ids.filter((_, index) => endings[index]));
-    for (const { id, deadline, controller } of waiting)
-      if (ended.has(id) || now >= deadline) controller.abort();
+    for (const attempt of waiting) attempt.aborted ||= ended.has(attempt.id) || now >= attempt.deadline;
   }
 
   stop(): void {
     this.stopping = true;
-    for (const { controller } of this.#attempts) controller.abort();
+    for (const attempt of this.#attempts) attempt.aborted = true;
   }
 }

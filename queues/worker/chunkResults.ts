@@ -30,6 +30,10 @@ export class ChunkResults {
     return this.#left.size === 0;
   }
 
+  get isAllAccepted(): boolean {
+    return this.#tally.counts.accepted === this.#chunk.recipients.length;
+  }
+
   /** Whether this attempt showed that a paused project works again. */
   get endsPause(): boolean {
     return this.#record.summary.state === "paused" && this.#reachedFcm && !this.pauseReason;

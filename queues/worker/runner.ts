@@ -33,6 +33,8 @@ export class Runner {
   readonly #settings: FcmSettings;
   readonly #log: Log;
   readonly #clients = new Map<string, FcmClient>();
+  /** The projects for which FCM has accepted this worker's messages, with no reason to pause since. */
+  readonly #working = new Set<string>();
   readonly #expressBudget = new Budget(EXPRESS_IN_FLIGHT);
   /** How often a paused project is tried. */
   readonly #probeMs: number;
@@ -72,11 +74,18 @@ export class Runner {
         deadlineOf(record) - record.now,
       );
       if (waitMs > 0) return { afterMs: waitMs };
-      const send = (): Promise<boolean> => this.#sendChunk(record, chunk);
+      const send = async (): Promise<boolean> =>
+        this.count(record, chunk, await this.#attempt(record, chunk));
       if (await (chunkName ? send() : this.#expressBudget.spend(chunk.recipients.length, send)))
         return "done";
     }
     return { afterMs: 0 };
+  }
+
+  /** Makes one attempt at a send that Redis does not hold yet, unless its project may be paused. */
+  async attemptUnstored(record: SendRecord, chunk: Chunk): Promise<ChunkResults | undefined> {
+    if (!this.#working.has(record.project)) return undefined;
+    return this.#expressBudget.spend(chunk.recipients.length, () => this.#attempt(record, chunk));
   }
 
   close(): void {
@@ -96,10 +105,12 @@ export class Runner {
     return "done";
   }
 
-  /** Makes one attempt and counts its results. Says whether that finished the chunk. */
-  async #sendChunk(record: SendRecord, chunk: Chunk): Promise<boolean> {
-    const { summary, project, createdAt, dueAt } = record;
-    const results = await this.#attempt(record, chunk);
+  /** Stores the results of one attempt. Says whether that finished the chunk. */
+  async count(
+    { summary, project, createdAt, dueAt }: SendRecord,
+    chunk: Chunk,
+    results: ChunkResults,
+  ): Promise<boolean> {
     // Before the count, so that a send is never done while its dead tokens are still registered.
     const deadTokens = results.dead.map(({ token }) => token);
     await this.#store.devices(project).remove(deadTokens, Math.max(createdAt, dueAt));
@@ -139,6 +150,8 @@ export class Runner {
       const message = `A worker has no key for the project "${project}". Give every worker the same FIREBASE_CREDENTIALS settings.`;
       results.pauseReason = { code: "NO_CREDENTIALS", message };
     }
+    if (results.pauseReason) this.#working.delete(project);
+    else if (results.isAllAccepted) this.#working.add(project);
     return results;
   }
 }

@@ -72,8 +72,9 @@ export function contentWarnings(push: ParsedPush, content: Content): string[] {
       `This data-only message has no "event" key, so no PHP event will fire and nothing is shown. Name an event class, or give a title.`,
     );
   }
-  const kept: Record<string, unknown> = { ...content, ...content.notification };
-  const dropped = SHOWN_FIELDS.filter((field) => push[field] !== undefined && kept[field] === undefined);
+  const isKept = (field: string): boolean =>
+    (Reflect.get(content, field) ?? Reflect.get(content.notification ?? {}, field)) !== undefined;
+  const dropped = SHOWN_FIELDS.filter((field) => push[field] !== undefined && !isKept(field));
   if (dropped.length > 0) {
     const kind = content.silent ? "a data-only message" : "a message without a title or body";
     warnings.push(

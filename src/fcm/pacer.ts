@@ -54,10 +54,12 @@ export function localTimetable(): Timetable {
   };
 }
 
+export type StopFlag = Pick<AbortSignal, "aborted">;
+
 export interface Demand {
   count: number;
   urgent?: boolean;
-  signal?: AbortSignal;
+  signal?: StopFlag;
   /** Called with how many more messages may go now, until `count` is reached or `signal` aborts. */
   release(count: number): void;
 }

@@ -4,7 +4,7 @@ import type { AddressKind } from "../addresses.js";
 import type { Content } from "../content.js";
 import type { ServiceAccount } from "../credentials.js";
 import { bodyTemplate } from "../message.js";
-import { localTimetable, Pacer, type Timetable } from "../pacer.js";
+import { localTimetable, Pacer, type StopFlag, type Timetable } from "../pacer.js";
 import type { Recipient } from "../recipients.js";
 import type { FcmSettings } from "../settings.js";
 import { judgeResponse, type Setback, type Verdict } from "../verdict.js";
@@ -22,7 +22,7 @@ export interface Attempt {
   /** Goes ahead of other work under the rate limit. */
   urgent?: boolean;
   /** Once aborted, requests in flight finish, and the other recipients get no verdict. */
-  signal?: AbortSignal;
+  signal?: StopFlag;
   onVerdict(recipient: Recipient, verdict: Verdict): void;
 }
 

@@ -1,0 +1,74 @@
+import { Queue } from "bullmq";
+import { expect, onTestFinished, test } from "vitest";
+import { keys } from "../../queues/keys.js";
+import { getSend, waitForSend } from "../../queues/sends/manage.js";
+import { startQueue } from "../support/push.js";
+
+/** A worker that FCM has answered once, and which therefore tries a single message before it stores it. */
+async function setUp() {
+  const { fcm, redis, store, addWorker } = await startQueue();
+  const queue = new Queue("pushtap", { connection: { url: redis.url } });
+  onTestFinished(() => queue.close());
+  const idOf = async (job) => {
+    await expect.poll(() => job.getState()).toBe("completed");
+    return (await queue.getJob(job.id)).returnvalue.id;
+  };
+  const add = (token, more) => queue.add("send", { to: { token }, title: "Hello", ...more });
+  const finished = async (job) => waitForSend(store, await idOf(await job));
+  await addWorker();
+  return { fcm, store, add, idOf, finished, first: await finished(add("first")) };
+}
+
+test("a message that is sent before it is stored leaves the same record, totals and webhook", async () => {
+  const { store, add, finished, first } = await setUp();
+  await store.redis.set(keys.webhooksWanted, 1);
+  const { id } = (await finished(add("other"))).summary;
+  const fieldsOf = async (send) => {
+    const { createdAt, dueAt, finishedAt, spec, ...fields } = await store.redis.hgetall(keys.send(send));
+    return {
+      ...fields,
+      times: [createdAt, dueAt, finishedAt].map(Boolean),
+      content: JSON.parse(spec).content,
+    };
+  };
+  expect(await fieldsOf(id)).toEqual(await fieldsOf(first.summary.id));
+  expect(await store.redis.pttl(keys.send(id))).toBeGreaterThan(0);
+  expect(await store.redis.zrange(keys.recentSends, "0", "-1")).toContain(id);
+  expect(await store.redis.hgetall(keys.totals)).toEqual({ "accepted:default": "2" });
+  const events = (await store.redis.lrange(keys.webhookOutbox, 0, -1)).map((text) => JSON.parse(text));
+  expect(events.map(({ type, data }) => [type, JSON.parse(data)])).toEqual([
+    ["send.finished", { ...first.summary, id, project: "default" }],
+  ]);
+});
+
+test("a job that runs again sends nothing more", async () => {
+  const { fcm, add, finished } = await setUp();
+  const job = await add("twice");
+  const { summary } = await finished(job);
+  await job.retry("completed");
+  expect((await finished(job)).summary).toEqual(summary);
+  expect(fcm.inbox.totals()).toMatchObject({ recipients: 2, repeats: 0 });
+});
+
+test("a refusal of the first try is counted, and a setback is retried", async () => {
+  const { fcm, store, add, finished } = await setUp();
+  await store.devices("default").put({ token: "gone" });
+  fcm.faults.add({ kind: "dead-token", token: "gone" });
+  fcm.faults.add({ kind: "unavailable", token: "slow", times: 2 });
+  expect((await finished(add("slow"))).summary).toMatchObject({ accepted: 1, total: 1 });
+  expect((await finished(add("gone"))).summary).toMatchObject({ dead: 1, total: 1 });
+  expect(fcm.faults.list().map(({ fired }) => fired)).toEqual([1, 2]);
+  expect(await store.devices("default").count({ kind: "all" })).toBe(0);
+});
+
+test("a refused key pauses such a message, and a delay holds it back", async () => {
+  const { fcm, store, add, idOf, finished } = await setUp();
+  const stateOf = async (job) => (await getSend(store, await idOf(job))).summary.state;
+  expect(await stateOf(await add("later", { delay: "1h" }))).toBe("scheduled");
+  fcm.faults.add({ kind: "permission-denied" });
+  const job = await add("paused");
+  expect(await stateOf(job)).toBe("paused");
+  fcm.faults.clear();
+  expect((await finished(job)).summary).toMatchObject({ accepted: 1 });
+  expect(fcm.inbox.audit(["later", "paused"]).missing).toEqual(["later"]);
+});
