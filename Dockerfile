@@ -10,7 +10,7 @@ WORKDIR /source/package
 RUN npm ci --omit=dev --omit=optional --ignore-scripts
 
 FROM node:24-slim
-ENV NODE_ENV=production PUSHTAP_DATA_DIR=/data
+ENV NODE_ENV=production PUSHTAP_DATA_DIR=/data NODE_OPTIONS=--max-semi-space-size=16
 COPY --from=build /source/package /app
 RUN install -d -o node -g node -m 700 /data
 WORKDIR /data

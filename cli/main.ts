@@ -5,6 +5,7 @@ import { packageVersion } from "../src/packagePath.js";
 import { loadEnvironment } from "../src/settings/environment.js";
 import { eventCommands } from "./events/commands.js";
 import { labCommands } from "./lab/commands.js";
+import { keepHeapLean } from "./leanHeap.js";
 import { nfcCommands } from "./nfc/commands.js";
 import { Output } from "./output.js";
 import { pushCommands } from "./push/commands.js";
@@ -69,5 +70,6 @@ function report(error: unknown): number {
 // A reader such as `head` may leave before the output ends.
 process.stdout.on("error", (error) => process.exit(codeOf(error) === "EPIPE" ? 0 : 1));
 process.on("uncaughtException", (error) => process.exit(report(error)));
+keepHeapLean();
 process.exitCode = await run(argv, output).catch(report);
 output.endProgress();
