@@ -1,0 +1,93 @@
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
+import { dirname, join } from "node:path";
+import { expect, test } from "vitest";
+import { packagePath } from "../../src/packagePath.js";
+import { shell } from "../support/cli.js";
+import { startQueue } from "../support/push.js";
+import { scratchFolder } from "../support/scratch.js";
+
+const PAGES = ["README.md", ...readdirSync(packagePath("docs")).map((name) => `docs/${name}`)].filter(
+  (page) => page.endsWith(".md"),
+);
+/** `npx pushtap` is this checkout's build. */
+const NPX = 'npx() { [ "$1" = pushtap ] && shift && node node_modules/pushtap/dist/cli/main.js "$@"; }';
+const HARNESS = 'import { expect, test } from "pushtap/harness";';
+const textOf = (page) => readFileSync(packagePath(page), "utf8");
+
+/** Blocks marked `sh` and `ts` run. One that needs hardware, a server or a user's file is marked `console`. */
+function blocksOf(page, language) {
+  return [...textOf(page).matchAll(/^```(\w+)\n(.*?)^```$/gms)]
+    .filter(([, marked]) => marked === language)
+    .map(([, , code]) => code);
+}
+
+/** A user's project with the package and its examples, the emulator, Redis and a worker. */
+async function project() {
+  const { env, addWorker } = await startQueue({}, { projects: ["example-shop"] });
+  await addWorker();
+  const cwd = scratchFolder({ "package.json": '{"type":"module"}' });
+  mkdirSync(join(cwd, "node_modules"));
+  symlinkSync(packagePath("."), join(cwd, "node_modules/pushtap"));
+  symlinkSync(packagePath("node_modules/@types"), join(cwd, "node_modules/@types"));
+  cpSync(packagePath("examples"), join(cwd, "examples"), { recursive: true });
+  const settings = { ...env, PUSHTAP_LAB_DIR: join(cwd, "lab-state") };
+  return { cwd, run: (lines) => shell(`${NPX}\n${lines}`, { cwd, env: settings }) };
+}
+
+async function runPrograms({ cwd, run }, programs) {
+  for (const [index, code] of programs.entries()) writeFileSync(join(cwd, `example${index}.ts`), code);
+  await run(
+    `"${packagePath("node_modules/.bin/tsc")}" *.ts --strict --skipLibCheck --module nodenext --types node`,
+  );
+  await run('for program in example*.js; do node "$program"; done');
+}
+
+const isSuite = (code) => /^test\(/m.test(code);
+const programsOf = (page) => blocksOf(page, "ts").filter((code) => !isSuite(code));
+
+test.each(PAGES.filter((page) => blocksOf(page, "sh").length + programsOf(page).length > 0))(
+  "the examples of %s run",
+  async (page) => {
+    const user = await project();
+    const commands = blocksOf(page, "sh").join("");
+    if (commands) expect(await user.run(commands)).not.toBe("");
+    const programs = programsOf(page);
+    if (programs.length > 0) await expect(runPrograms(user, programs)).resolves.toBeUndefined();
+  },
+);
+
+test("the lab tests in the docs pass on both simulated phones", async () => {
+  const { cwd, run } = await project();
+  const suites = PAGES.flatMap((page) => blocksOf(page, "ts")).filter(isSuite);
+  writeFileSync(
+    join(cwd, "docs.test.ts"),
+    [HARNESS, ...suites.map((code) => code.replace(HARNESS, ""))].join("\n"),
+  );
+  const results = await run("npx pushtap lab:run --sim --suite docs.test.ts --timeout 60 --json");
+  expect(JSON.parse(results)).toMatchObject({ passed: suites.length * 2, failed: 0 });
+});
+
+test.each(PAGES)("every link in %s leads somewhere", (page) => {
+  const anchorsOf = (file) =>
+    [...readFileSync(file, "utf8").matchAll(/^#+ (.*)$/gm)].map(([, heading]) =>
+      heading
+        .toLowerCase()
+        .replace(/[^\w -]/g, "")
+        .replaceAll(" ", "-"),
+    );
+  const broken = [...textOf(page).matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)/g)].filter(
+    ([, path, anchor]) => {
+      const file = packagePath(path ? join(dirname(page), path) : page);
+      return !existsSync(file) || (anchor && !anchorsOf(file).includes(anchor));
+    },
+  );
+  expect(broken.map(([link]) => link)).toEqual([]);
+});
