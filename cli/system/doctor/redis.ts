@@ -1,4 +1,4 @@
-import { findRedisServer, HOW_TO_INSTALL_REDIS } from "../../../queues/redis/privateRedis.js";
+import { findRedisServer, howToInstallRedis } from "../../../queues/redis/privateRedis.js";
 import { reachRedis } from "../../../queues/redis/server.js";
 import { InputError, messageOf } from "../../../src/errors.js";
 import { dataFolder } from "../../../src/settings/environment.js";
@@ -85,7 +85,7 @@ async function checkPrivateRedis(machine: Machine): Promise<Finding> {
     status: "warning",
     message:
       "REDIS_URL is not set and no redis-server runs here. The queue, the registry and the API need one.",
-    fix: `Install it: ${HOW_TO_INSTALL_REDIS[machine.platform] ?? HOW_TO_INSTALL_REDIS.linux}`,
+    fix: `Install it: ${howToInstallRedis(machine.platform)}`,
   };
 }
 
