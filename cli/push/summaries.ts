@@ -2,6 +2,8 @@ import type { SendSummary } from "../../queues/sends/record.js";
 import type { Summary } from "../../src/fcm/outcome.js";
 import type { Output } from "../output.js";
 
+export const NOBODY = "There was no recipient to send to.";
+
 export function countsText({ total, accepted, dead, failed, skipped, pending }: Summary): string {
   const counts = Object.entries({ accepted, dead, failed, skipped, pending }).map(
     ([name, count]) => `${count} ${name}`,

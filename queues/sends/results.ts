@@ -38,10 +38,7 @@ export async function* storedResults(
 }
 
 /** The recipients that a cancelled or unfinished send has not reached. */
-export async function* unsentRecipients(
-  store: Store,
-  { summary }: SendRecord,
-): AsyncGenerator<RecipientResult[]> {
+async function* unsentRecipients(store: Store, { summary }: SendRecord): AsyncGenerator<RecipientResult[]> {
   const result =
     summary.state === "cancelled"
       ? ({ outcome: "skipped", code: "CANCELLED", message: "The send was cancelled." } as const)
@@ -51,6 +48,17 @@ export async function* unsentRecipients(
     const stored = await store.redis.hget(key, name);
     if (stored) yield unpackChunk(name, stored).recipients.map((recipient) => ({ ...recipient, ...result }));
   }
+}
+
+/** Each stored recipient once, even while workers move recipients from the chunks to the results. */
+export async function* everyResult(store: Store, record: SendRecord): AsyncGenerator<RecipientResult[]> {
+  const unsentRows = new Set<number>();
+  for await (const results of unsentRecipients(store, record)) {
+    for (const { row } of results) unsentRows.add(row);
+    yield results;
+  }
+  for await (const results of storedResults(store, record, ["rejected", "failed", "accepted"]))
+    yield results.filter(({ row }) => !unsentRows.has(row));
 }
 
 export interface FailurePage {

@@ -154,7 +154,7 @@ describe("--tokens", () => {
   test("Ctrl-C finishes what is in flight and tells the truth", async () => {
     const { fcm, env } = await startFcm();
     fcm.faults.add({ kind: "delay", ms: 300 });
-    const cwd = scratchFolder({ "tokens.txt": tokens(20_000).join("\n") });
+    const cwd = scratchFolder({ "tokens.txt": [...tokens(20_000), "not a token"].join("\n") });
     const { child, finished } = startCli([...bulk, "tokens.txt"], {
       env: { ...env, PUSHTAP_RATE_LIMIT: "500" },
       cwd,
@@ -165,7 +165,7 @@ describe("--tokens", () => {
     const accepted = fcm.inbox.totals().arrivals;
     expect([result.code, result.json()]).toEqual([
       130,
-      { total: 20_000, accepted, dead: 0, failed: 0, skipped: 0, pending: 20_000 - accepted },
+      { total: 20_001, accepted, dead: 0, failed: 1, skipped: 0, pending: 20_000 - accepted },
     ]);
     expect(readReport(cwd).filter(({ outcome }) => outcome === "pending")).toHaveLength(20_000 - accepted);
   });

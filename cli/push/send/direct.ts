@@ -5,7 +5,7 @@ import { Projects } from "../../../src/fcm/projects.js";
 import { fcmSettings } from "../../../src/fcm/settings.js";
 import { FcmClient } from "../../../src/fcm/transport/client.js";
 import { INTERRUPTED, interruption } from "../../interruption.js";
-import { countsText, printSummary } from "../summaries.js";
+import { countsText, NOBODY, printSummary } from "../summaries.js";
 import type { SendJob } from "./job.js";
 import { Report } from "./report.js";
 
@@ -91,10 +91,10 @@ async function sendBulk(
   } finally {
     clearInterval(drawer);
   }
-  if (progress.total === 0) output.warn("There was no recipient to send to.");
+  if (progress.total === 0) output.warn(NOBODY);
   printSummary(output, progress);
-  if (broke || progress.failed > 0) return 1;
-  return options.signal.aborted ? INTERRUPTED : 0;
+  if (options.signal.aborted) return INTERRUPTED;
+  return broke || progress.failed > 0 ? 1 : 0;
 }
 
 export async function sendNow(job: SendJob): Promise<number> {

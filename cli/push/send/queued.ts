@@ -1,11 +1,11 @@
 import { countWorkers } from "../../../queues/overview.js";
 import { waitForSend } from "../../../queues/sends/manage.js";
 import { isFinished, type SendSummary } from "../../../queues/sends/record.js";
-import { storedResults, unsentRecipients } from "../../../queues/sends/results.js";
+import { everyResult, storedResults } from "../../../queues/sends/results.js";
 import { submitSend } from "../../../queues/sends/submit.js";
 import { type Store, withStore } from "../../../queues/store.js";
 import { INTERRUPTED, interruption } from "../../interruption.js";
-import { countsText, printSummary } from "../summaries.js";
+import { countsText, NOBODY, printSummary } from "../summaries.js";
 import type { SendJob } from "./job.js";
 import { Report } from "./report.js";
 
@@ -50,11 +50,11 @@ async function follow(
       output.progress(`${summary.state}, ${countsText(summary)}`, 1 - summary.pending / (summary.total || 1));
     },
   });
-  const sources = [storedResults(store, record, ["rejected", "failed", "accepted"])];
-  if (flags.report !== undefined) sources.push(unsentRecipients(store, record));
-  for (const source of sources) {
-    for await (const results of source) for (const result of results) report.add(result);
-  }
+  const hasReport = flags.report !== undefined;
+  const pages = hasReport ? everyResult(store, record) : storedResults(store, record, ["rejected", "failed"]);
+  for await (const results of pages) for (const result of results) report.add(result);
+  if (hasReport && !record.spec.keepsAccepted)
+    output.warn("The report leaves out the accepted recipients: the first send was queued without --report.");
   return record.summary;
 }
 
@@ -68,9 +68,11 @@ export async function sendThroughQueue(job: SendJob): Promise<number> {
         ? { ...(await follow(store, job, queued.id, report)), replayed: queued.replayed }
         : queued;
     });
+    // A scheduled send looks its devices up when it is due.
+    if (summary.total === 0 && summary.state !== "scheduled") output.warn(NOBODY);
     printSummary(output, summary);
-    if (summary.failed > 0) return 1;
-    return flags.wait && !isFinished(summary) ? INTERRUPTED : 0;
+    if (flags.wait && !isFinished(summary)) return INTERRUPTED;
+    return summary.failed > 0 ? 1 : 0;
   } finally {
     report.close();
   }
