@@ -1,13 +1,13 @@
 import type { Redis } from "ioredis";
 import { z } from "zod";
-import { InputError } from "../src/errors.js";
+import { InputError, messageOf, PushtapError } from "../src/errors.js";
 import { Projects } from "../src/fcm/projects.js";
 import { parseInput } from "../src/parseInput.js";
 import type { Environment } from "../src/settings/environment.js";
 import { DeviceRegistry } from "./devices/registry.js";
 import { Jobs } from "./jobs.js";
 import { FORMAT_VERSION, keys } from "./keys.js";
-import { type Patience, reachRedis } from "./redis/server.js";
+import { isRedisOutage, type Patience, reachRedis } from "./redis/server.js";
 
 const settingsSchema = z.object({
   PUSHTAP_KEEP_HOURS: z.coerce
@@ -77,6 +77,13 @@ export async function withStore<Result>(
   const store = await openStore(environment);
   try {
     return await work(store);
+  } catch (error) {
+    if (error instanceof PushtapError || !isRedisOutage(error)) throw error;
+    const reason = messageOf(error).replace(/\.( .*)?$/, "");
+    throw new PushtapError(
+      "REDIS_UNAVAILABLE",
+      `Redis is down, full or not answering (${reason}). Check it and try again; a send is safe to repeat under the same idempotency key.`,
+    );
   } finally {
     await store.close();
   }

@@ -9,7 +9,7 @@ import { privatePaths } from "./privatePaths.js";
 const START_TIMEOUT_MS = 60_000;
 const KNOCK_EVERY_MS = 25;
 
-export const HOW_TO_INSTALL_REDIS: Record<string, string> = {
+const HOW_TO_INSTALL_REDIS: Record<string, string> = {
   linux: "sudo apt-get install redis-server",
   darwin: "brew install redis",
   win32: "run Redis in WSL or Docker and set REDIS_URL=redis://127.0.0.1:6379",

@@ -44,6 +44,8 @@ async function open(client: Redis, name: string): Promise<Redis> {
   });
   try {
     await client.connect();
+    // Where the URL's database does not exist, ioredis would carry on in database 0.
+    if (client.options.db) await client.select(client.options.db);
     return client;
   } catch (error) {
     client.disconnect();

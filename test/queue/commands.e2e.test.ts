@@ -118,6 +118,37 @@ test("schedule, repeat, cancel and retry from the command line", async () => {
   expect((await run("queue:status", "nothing")).json().error.code).toBe("SEND_NOT_FOUND");
 });
 
+test("Ctrl-C ends a wait with 130, even after a bad row", async () => {
+  const { env } = await startQueue();
+  const input = [...tokens(2), "not a token"].join("\n");
+  const waiting = startCli([...QUEUE, "--tokens", "-", "--wait"], { env, input });
+  await waiting.printed(/Queued as/);
+  waiting.child.kill("SIGINT");
+  const result = await waiting.finished;
+  expect([result.code, result.json()]).toMatchObject([130, { failed: 1, pending: 2 }]);
+});
+
+test("a send to nobody warns, and so does a report that a repeated key leaves incomplete", async () => {
+  const { env, addWorker } = await startQueue();
+  await addWorker();
+  expect((await runCli([...QUEUE, "--user", "7"], { env })).stderr).toContain("no recipient");
+  const send = [...QUEUE, "device", "--idempotency-key", "k", "--wait"];
+  await runCli(send, { env });
+  const { stderr } = await runCli([...send, "--report", "report.csv"], { env, cwd: scratchFolder() });
+  expect(stderr).toContain("leaves out the accepted");
+});
+
+test("a full Redis and a database that does not exist are explained", async () => {
+  const { env, redis } = await startQueue();
+  const errorWith = async (REDIS_URL) =>
+    (await runCli([...QUEUE, "device"], { env: { ...env, REDIS_URL } })).json().error;
+  const unavailable = (cause) => ({ code: "REDIS_UNAVAILABLE", message: expect.stringContaining(cause) });
+  expect(await errorWith(`${redis.url}/1`)).toBeUndefined();
+  expect(await errorWith(`${redis.url}/99`)).toEqual(unavailable("DB index is out of range"));
+  await redis.client.config("SET", "maxmemory", "1");
+  expect(await errorWith(redis.url)).toEqual(unavailable("'maxmemory')"));
+});
+
 test("a worker refuses a mangled key at start-up", async () => {
   const { fcm } = await startFcm();
   const FIREBASE_CREDENTIALS = JSON.stringify({
