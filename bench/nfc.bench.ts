@@ -12,7 +12,7 @@ const full = (letter: string): Records => [{ type: "text", text: letter.repeat(8
 
 interface Cost {
   apdus: number;
-  /** Pages that take another value at any step, as the length page does while the others change. */
+  /** Pages that differ afterwards. The length page may be written twice and still not count. */
   changedPages: number;
 }
 
@@ -24,14 +24,12 @@ async function costOf(model: ReaderModel, chipName: string, held?: Records, next
   reader.present(chip);
   if (held) await station.write(held, { format: true });
   const before = Buffer.from(chip.memory);
-  const changed = new Set<number>();
   let apdus = 0;
-  reader.on("apdu", () => {
-    apdus++;
-    for (const [address, byte] of chip.memory.entries())
-      if (byte !== before[address]) changed.add(address >> 2);
-  });
+  reader.on("apdu", () => apdus++);
   await (next ? station.write(next) : station.read());
+  const changed = new Set<number>();
+  for (const [address, byte] of chip.memory.entries())
+    if (byte !== before[address]) changed.add(address >> 2);
   return { apdus, changedPages: changed.size };
 }
 

@@ -88,12 +88,13 @@ export class Station {
     const message = Buffer.from(
       content instanceof Uint8Array ? content : encodeMessage(content.map(parseRecord)),
     );
-    return this.#changeOne(options, async (tag) => ({
+    const write = async (tag: Tag): Promise<Omit<WriteResult, keyof TagChange>> => ({
       bytes: message.length,
       capacity: await writeTag(tag, message, { format: options.format }),
       hex: toHex(message),
       warnings: chipWarnings(tag.chip),
-    }));
+    });
+    return this.#changeOne(options, write, message.length);
   }
 
   erase(options: WaitOptions = {}): Promise<TagChange> {
@@ -106,9 +107,13 @@ export class Station {
   }
 
   /** Does `work` on the tag that was found through `readers`, and has watchers read it again. */
-  async change<Result>(presence: Presence, work: (tag: Tag) => Promise<Result>): Promise<Result> {
+  async change<Result>(
+    presence: Presence,
+    work: (tag: Tag) => Promise<Result>,
+    messageSize?: number,
+  ): Promise<Result> {
     try {
-      return await withTag(presence, "write", work);
+      return await withTag(presence, "write", work, messageSize);
     } finally {
       this.#revisions.set(presence.card, (this.#revisions.get(presence.card) ?? 0) + 1);
       this.readers.wake();
@@ -174,6 +179,7 @@ export class Station {
   async #changeOne<Extra>(
     options: WaitOptions,
     work: (tag: Tag) => Promise<Extra>,
+    messageSize?: number,
   ): Promise<TagChange & Extra> {
     this.readers.require(options.reader);
     const present = await this.readers.waitFor(options);
@@ -185,12 +191,13 @@ export class Station {
       );
     }
     const origin = { reader: present[0].reader, simulated: this.simulated };
-    return this.change(present[0], async (tag) => ({
+    const changeTag = async (tag: Tag): Promise<TagChange & Extra> => ({
       tagId: tagIdOf(tag),
       chip: tag.chip,
       ...(await work(tag)),
       ...origin,
-    }));
+    });
+    return this.change(present[0], changeTag, messageSize);
   }
 }
 

@@ -32,6 +32,7 @@ export function withTag<Result>(
   { card, reader }: Presence,
   purpose: "read" | "write",
   work: (tag: Tag) => Promise<Result>,
+  messageSize?: number,
 ): Promise<Result> {
   return inTurn(card, async () => {
     let uid: Buffer | undefined;
@@ -39,7 +40,7 @@ export function withTag<Result>(
       const link = new TagLink(card, reader);
       try {
         if (resets > 0) await link.reselect();
-        const tag = await openTag(link);
+        const tag = await openTag(link, messageSize);
         uid ??= tag.uid;
         if (!uid.equals(tag.uid)) throw new CardError("removed", "another tag took its place");
         return await work(tag);

@@ -116,18 +116,40 @@ describe("the plugin's payload", () => {
 });
 
 describe("APDUs on an ACR122U", () => {
-  test.each([20, 137, 240, 480, 700, 868])(
-    "a verified write of %i bytes takes the changed pages and at most 10 more",
-    async (size) => {
-      const { station, chip, apdus } = desk("ntag216", "acr122u");
-      await station.write(messageOfSize(500, "o"));
+  test.each([
+    ["ntag213", [20, 137]],
+    ["ntag215", [20, 240, 492]],
+    ["ntag216", [20, 240, 492, 493, 720, 868]],
+  ])("a verified write to an %s takes the pages that differ and at most 10 more", async (model, sizes) => {
+    for (const [from, to] of sizes.flatMap((one) => sizes.map((other) => [one, other]))) {
+      const { station, chip, apdus } = desk(model, "acr122u");
+      await station.write(messageOfSize(from, "o"));
       const before = hex(chip.memory).match(/.{8}/g);
       apdus.length = 0;
-      await station.write(messageOfSize(size));
+      await station.write(messageOfSize(to));
       const changed = hex(chip.memory)
         .match(/.{8}/g)
         .filter((page, index) => page !== before[index]);
-      expect(apdus.length).toBeLessThanOrEqual(changed.length + 10);
+      expect(apdus.length - changed.length, `${from} to ${to} bytes`).toBeLessThanOrEqual(10);
+    }
+  });
+
+  test.each([
+    ["maker", 0],
+    ["lock page", 226 * 4 + 3],
+  ])("a long write asks for the chip's version if its %s is not an NTAG216's", async (_what, address) => {
+    const { station, chip, apdus } = desk("ntag216", "acr122u");
+    chip.memory[address] = 0;
+    await station.write(messageOfSize(600));
+    expect(apdus).toContain("ff00000003d44260");
+  });
+
+  test.each(["ntag203", "ntag213", "ntag215"])(
+    "a long write is refused by an %s that claims the size of an NTAG216",
+    async (model) => {
+      const { station, chip } = desk(model, "acr122u");
+      chip.memory.set([0xe1, 0x10, 0x6d, 0], 12);
+      await expect(station.write(messageOfSize(600))).rejects.toMatchObject(failure("MESSAGE_TOO_LARGE"));
     },
   );
 

@@ -44,6 +44,7 @@ test.each(
     ["ntag213", "acr122u", 40, 137],
     ["ntag213", "generic", 60, 60],
     ["ntag215", "acr1252", 300, 30],
+    ["ntag216", "acr122u", 500, 500],
     ["ultralight", "acr122u", 46, 20],
     // The type byte ends a page, and then a three-byte length straddles two.
     ["ntag215", "acr122u", 30, 270, "000000 0300fe"],

@@ -131,12 +131,13 @@ class Batch {
   async #handle(presence: Presence, prompted: BatchRow): Promise<Step> {
     let row = prompted;
     let tagId: string | undefined;
+    const write = (tag: Tag): Promise<Step> => {
+      tagId = tagIdOf(tag);
+      row = this.#rows.get(this.#log.rowOf(tagId) ?? 0) ?? prompted;
+      return this.#write(tag, row, presence.reader);
+    };
     try {
-      return await this.#station.change(presence, (tag) => {
-        tagId = tagIdOf(tag);
-        row = this.#rows.get(this.#log.rowOf(tagId) ?? 0) ?? prompted;
-        return this.#write(tag, row, presence.reader);
-      });
+      return await this.#station.change(presence, write, prompted.message.length);
     } catch (error) {
       if (!(error instanceof NfcError)) throw error;
       const { code, message } = error;

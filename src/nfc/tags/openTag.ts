@@ -7,12 +7,12 @@ import { openType2 } from "./type2.js";
 import { openType4 } from "./type4.js";
 import { openType5 } from "./type5.js";
 
-/** Identifies the tag at the other end of a link. */
-export async function openTag(link: TagLink): Promise<Tag> {
+/** Identifies the tag at the other end of a link. `messageSize` is that of a message about to be written. */
+export async function openTag(link: TagLink, messageSize = 0): Promise<Tag> {
   const kind = cardKind(link.atr);
   switch (kind.family) {
     case "type2":
-      return openType2(link);
+      return openType2(link, messageSize);
     case "type4":
       return openType4(link);
     case "type5":

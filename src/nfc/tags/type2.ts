@@ -109,8 +109,8 @@ function fixedRegion(address: number, chip: Type2Chip | undefined): RegionKind {
 }
 
 /** MIFARE Ultralight and NTAG2xx. */
-export async function openType2(link: TagLink): Promise<Tag> {
-  const { chip, uid, memory } = await identifyType2(link);
+export async function openType2(link: TagLink, messageSize: number): Promise<Tag> {
+  const { chip, uid, memory } = await identifyType2(link, messageSize);
   const content = await contentOf(memory, chip);
   return {
     family: "type2",

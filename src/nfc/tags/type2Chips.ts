@@ -31,6 +31,9 @@ function modern(name: string, version: [number, number], pages: number, dataSize
   return { ...common, userEnd: pages - 5, lockBit: every(pages > 45 ? 16 : 2) };
 }
 
+export const NTAG215 = modern("NTAG215", [4, 0x11], 135, 496);
+export const NTAG216 = modern("NTAG216", [4, 0x13], 231, 872);
+
 /** In order of size. */
 export const TYPE2_CHIPS: readonly Type2Chip[] = [
   { name: "MIFARE Ultralight", pages: 16, userEnd: 16, dataSize: 48 },
@@ -50,8 +53,8 @@ export const TYPE2_CHIPS: readonly Type2Chip[] = [
     lockControl: "0103a01044",
   },
   { ...modern("NTAG213", [4, 0x0f], 45, 144), lockControl: "0103a00c34" },
-  modern("NTAG215", [4, 0x11], 135, 496),
-  modern("NTAG216", [4, 0x13], 231, 872),
+  NTAG215,
+  NTAG216,
 ];
 
 /** The longest message of a chip as it is sold formatted, or as formatting leaves it. */
@@ -59,7 +62,7 @@ export function type2Capacity({ dataSize, lockControl = "" }: Type2Chip): number
   return capacityOf(dataSize - lockControl.length / 2);
 }
 
-const NXP = 0x04;
+export const NXP = 0x04;
 /** NTAG I2C shares type and size with the NTAG216, but keeps its locks elsewhere. */
 const I2C_SUBTYPE = 0x05;
 

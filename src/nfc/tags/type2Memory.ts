@@ -1,11 +1,22 @@
 import type { TagLink } from "../readers/tagLink.js";
 import { BlockMemory } from "./blockMemory.js";
-import { chipBySize, chipByVersion, TYPE2_CHIPS, type Type2Chip } from "./type2Chips.js";
+import {
+  chipBySize,
+  chipByVersion,
+  NTAG215,
+  NTAG216,
+  NXP,
+  TYPE2_CHIPS,
+  type Type2Chip,
+  type2Capacity,
+} from "./type2Chips.js";
 
 const GET_VERSION = 0x60;
 const FAST_READ = 0x3a;
 /** 240 bytes: with its wrapping, the answer stays within one PN532 frame and one short APDU. */
 const FAST_READ_PAGES = 60;
+/** The fixed last byte of an NTAG21x's dynamic lock page. */
+const LOCK_PAGE_END = 0xbd;
 /** The size of an Ultralight C on a reader that answers for its four key pages too. */
 const WITH_KEY_PAGES = 48;
 const SIZES = [...new Set(TYPE2_CHIPS.map(({ pages }) => pages)), WITH_KEY_PAGES].sort((a, b) => a - b);
@@ -67,13 +78,32 @@ export interface Type2Identity {
   memory: BlockMemory;
 }
 
-export async function identifyType2(link: TagLink): Promise<Type2Identity> {
+/** Chips with FAST_READ keep their UID in the first two pages, which saves asking the reader for it. */
+async function identityOf(link: TagLink, chip: Type2Chip, memory: BlockMemory): Promise<Type2Identity> {
+  const inMemory = Buffer.concat([(await memory.block(0)).subarray(0, 3), await memory.block(1)]);
+  return { chip, uid: await link.uid(inMemory), memory };
+}
+
+/** Knows an NTAG216 by its maker, stated size and lock page, all in pages that a long write reads anyway. */
+async function recogniseNtag216(link: TagLink): Promise<Type2Identity | undefined> {
+  const { pages, dataSize, userEnd } = NTAG216;
+  const memory = pagesOf(link, pages);
+  const byteAt = async (page: number, index: number): Promise<number | undefined> =>
+    (await memory.tryBlock(page))?.[index];
+  if ((await byteAt(0, 0)) !== NXP || (await byteAt(3, 2)) !== dataSize / 8) return undefined;
+  // Starting at a multiple of FAST_READ_PAGES leaves whole commands for the pages in between.
+  await memory.tryBlock(userEnd - (userEnd % FAST_READ_PAGES));
+  return (await byteAt(userEnd, 3)) === LOCK_PAGE_END ? identityOf(link, NTAG216, memory) : undefined;
+}
+
+/** If `messageSize` bytes are about to be written and fit no smaller chip, GET_VERSION can mostly be spared. */
+export async function identifyType2(link: TagLink, messageSize: number): Promise<Type2Identity> {
+  const expectsNtag216 = link.hasFastPath && messageSize > type2Capacity(NTAG215);
+  const recognised = expectsNtag216 && (await recogniseNtag216(link));
+  if (recognised) return recognised;
   const version = link.hasFastPath ? await link.raw([GET_VERSION], 8) : undefined;
   const chip = version && chipByVersion(version);
   const memory = pagesOf(link, chip?.pages ?? 0);
-  if (!chip)
-    return { uid: await link.uid(), chip: version ? undefined : await measure(link, memory), memory };
-  // These chips keep their UID in the first two pages, which saves asking the reader for it.
-  const inMemory = Buffer.concat([(await memory.block(0)).subarray(0, 3), await memory.block(1)]);
-  return { chip, uid: await link.uid(inMemory), memory };
+  if (chip) return identityOf(link, chip, memory);
+  return { uid: await link.uid(), chip: version ? undefined : await measure(link, memory), memory };
 }
