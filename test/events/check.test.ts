@@ -134,6 +134,22 @@ test("PHP 8.4 syntax is read", () => {
   ]);
 });
 
+test.each(["null", "self::NONE", "\\PHP_INT_MAX", "Flag::A | Flag::B"])(
+  "property hooks after the default %s are read",
+  (value) => {
+    const app = laravelApp({
+      E: `class E {
+        public ?int $held = ${value} { final get => $this->held; }
+        public function __construct(final public ?int $id = ${value} { set => abs($value); }, bool $loud = false) {}
+      }`,
+    });
+    expect(listEvents(app).events[0].params).toEqual([
+      { name: "id", type: "?int", required: false },
+      { name: "loud", type: "bool", required: false },
+    ]);
+  },
+);
+
 describe("Composer's maps", () => {
   const ping = (namespace, name = "Ping") =>
     `<?php namespace ${namespace}; class ${name} { function __construct(int $id) {} }`;

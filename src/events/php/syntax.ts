@@ -38,9 +38,14 @@ export interface PhpNode {
   what?: PhpNode;
 }
 
-/** Respells valid PHP that php-parser rejects. No parameter can be `never`, so that word is dropped later. */
+/**
+ * Respells valid PHP that php-parser rejects. No parameter can be `never`, so that word is dropped later.
+ * A constant before property hooks looks like the old `NAME{offset}`; only that there is a default matters.
+ */
 function respell(source: string): string {
   return source
+    .replace(/\bfinal(?=\s+(&?[gs]et\s*[={(;]|(public|protected)\b))/gi, "")
+    .replace(/(\$\w+\s*=\s*)[\w\\](?:[\w\\:| ]*\w)?(?=\s*\{\s*&?[gs]et\b)/gi, "$1 0")
     .replace(
       /\b(public|protected|private|readonly|static|\(set\))(\s*)(?=\([\w\\\s]+&[\w\\\s&]+\)\s*\|)/gi,
       "$1$2 never|",
