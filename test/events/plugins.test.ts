@@ -84,8 +84,11 @@ describe("a manifest", () => {
     ["{", "not JSON"],
     ["[]", "JSON object"],
     ['\uFEFF{"namespace":"A"}', "byte-order mark"],
-  ])("with the text %j cannot be read", (text, problem) => {
-    expect(() => readManifest(join(scratchFolder({ file: text }), "file"))).toThrow(problem);
+    ['\uFEFF{"namespace":"A"}', "not UTF-8", "utf16le"],
+    ['{"namespace":"A","description":"Café"}', "not UTF-8", "latin1"],
+  ])("with the text %j cannot be read: %s", (text, problem, encoding = "utf8") => {
+    const folder = scratchFolder({ file: Buffer.from(text, encoding) });
+    expect(() => readManifest(join(folder, "file"))).toThrow(problem);
   });
 
   test("of any shape is either read or refused with a reason", () => {

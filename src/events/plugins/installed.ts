@@ -1,8 +1,8 @@
+import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { errorFinding, type Findings } from "../findings.js";
 import { type ComposerPackage, installedPackages, readComposerJson } from "../php/composer.js";
-import { readIfPresent } from "../sourceTree.js";
-import { inspectManifest, type Manifest } from "./manifest.js";
+import { inspectManifestFile, type Manifest } from "./manifest.js";
 
 export const PLUGIN_TYPE = "nativephp-plugin";
 
@@ -20,11 +20,9 @@ export interface Plugin {
 
 export function pluginOf({ name = "", folder, extra }: ComposerPackage): Plugin {
   const manifestPath = join(folder, extra.nativephp.manifest);
-  const text = readIfPresent(manifestPath);
-  const inspected =
-    text === undefined
-      ? { findings: errorFinding(`The manifest ${extra.nativephp.manifest} is missing.`) }
-      : inspectManifest(text);
+  const inspected = existsSync(manifestPath)
+    ? inspectManifestFile(manifestPath)
+    : { findings: errorFinding(`The manifest ${extra.nativephp.manifest} is missing.`) };
   return { name, folder, manifestPath, serviceProvider: extra.laravel.providers[0], ...inspected };
 }
 

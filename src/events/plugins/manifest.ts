@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import { z } from "zod";
 import { InputError, messageOf } from "../../errors.js";
 import { readUserBytes } from "../../userFiles.js";
@@ -81,7 +82,9 @@ export function inspectManifest(text: string): { manifest?: Manifest; findings: 
 
 /** Read as PHP reads it: UTF-8 only, with any byte-order mark left in. */
 export function inspectManifestFile(path: string): ReturnType<typeof inspectManifest> {
-  return inspectManifest(readUserBytes(path).toString());
+  const bytes = readUserBytes(path);
+  if (isUtf8(bytes)) return inspectManifest(bytes.toString());
+  return { findings: errorFinding("The manifest is not UTF-8, so PHP refuses it. Save it as UTF-8.") };
 }
 
 /** Reads a manifest in either layout into the current one, or throws an `InputError`. */
