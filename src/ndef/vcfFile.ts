@@ -14,15 +14,25 @@ export interface VcfContents {
   warnings: string[];
 }
 
+const MEDIA = /^(PHOTO|LOGO|SOUND|X-MS-CARDPICTURE)$/i;
+/** What an address book notes about itself, a card's looks or its photo. It can fill a tag, and says nothing. */
+const BOOKKEEPING =
+  /^(PRODID|X-IMAGE(HASH|TYPE)|X-SHARED-PHOTO-DISPLAY-PREF|X-ADDRESSING-GRAMMAR|VND-63-.*|X-MS-OL-DESIGN)$/i;
+
 function isEmbeddedMedia({ name, parameters, value }: Property): boolean {
-  return (
-    ["PHOTO", "LOGO", "SOUND"].includes(name) && (parameters.includes("ENCODING=b") || /^data:/i.test(value))
-  );
+  return MEDIA.test(name) && (parameters.includes("ENCODING=b") || /^data:/i.test(value));
+}
+
+function forTag({ properties }: Card): Property[] {
+  return properties
+    .filter((property) => !BOOKKEEPING.test(property.name) && !isEmbeddedMedia(property))
+    .map((property) => ({ ...property, value: property.value.trimEnd() }));
 }
 
 function* cardWarnings({ properties, guessedText }: Card, name: string): Generator<string> {
   for (const media of properties.filter(isEmbeddedMedia)) {
-    yield `The ${media.name.toLowerCase()} in ${name} is left out to fit a tag. To write the file as it is, use --mime text/vcard --data @FILE.`;
+    const kind = media.name.toLowerCase().replace("x-ms-card", "card ");
+    yield `The ${kind} in ${name} is left out to fit a tag. To write the file as it is, use --mime text/vcard --data @FILE.`;
   }
   if (guessedText !== undefined) {
     yield `The text of ${name} is not UTF-8, so it is read as windows-1252: check ${JSON.stringify(guessedText)}. If that is wrong, save the file as UTF-8.`;
@@ -34,10 +44,8 @@ export function readVcf(bytes: Uint8Array, name = "the vCard file"): VcfContents
   const isUtf16 = bytes.subarray(0, 4).includes(0);
   try {
     const cards = readCards(isUtf16 ? toUtf8(decodeUnicode(bytes)) : bytes);
-    // PRODID names the exporting program, which did not write what goes on the tag.
-    const isKept = (property: Property): boolean => property.name !== "PRODID" && !isEmbeddedMedia(property);
     return {
-      records: cards.map(({ properties }) => parseRecord(vcardOf(properties.filter(isKept)))),
+      records: cards.map((card) => parseRecord(vcardOf(forTag(card)))),
       warnings: [...new Set(cards.flatMap((card) => [...cardWarnings(card, name)]))],
     };
   } catch (error) {

@@ -171,6 +171,26 @@ test.each([
   expect(warnings).toEqual([expect.stringContaining("The photo in all.vcf is left out")]);
 });
 
+test("what iOS and Outlook keep for themselves stays off the tag", () => {
+  const exported = card(
+    "3.0",
+    "N:Roe;Sam;;;",
+    "X-IMAGETYPE:PHOTO",
+    "X-IMAGEHASH:q83vEjRWeJA=",
+    "VND-63-SENSITIVE-CONTENT-CONFIG:YnBsaXN0MDA=",
+    "X-MS-CARDPICTURE;TYPE=JPEG;ENCODING=BASE64:/9j/4AAQ",
+    'X-MS-OL-DESIGN;CHARSET=utf-8:<card ver="1.0"/>',
+    "X-SOCIALPROFILE:https://example.com/sam",
+  );
+  const { records, warnings } = readVcf(Buffer.from(exported));
+  expect(records[0].extra).toEqual(["X-SOCIALPROFILE:https://example.com/sam"]);
+  expect(warnings).toEqual([expect.stringContaining("The card picture in")]);
+});
+
+test("spaces at the ends of a file's lines change nothing", () => {
+  expect(readVcf(Buffer.from(ANDROID.replaceAll("\r\n", " \r\n")))).toEqual(readVcf(Buffer.from(ANDROID)));
+});
+
 test("a guessed code page is told, and another file is refused", () => {
   expect(readVcf(Buffer.from(card("3.0", "FN:Zoë"), "latin1")).warnings).toEqual([
     expect.stringContaining('"Zoë"'),

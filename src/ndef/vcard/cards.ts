@@ -25,8 +25,8 @@ function unfold(lines: string[], isOld: boolean): string[] {
   for (const line of lines) {
     const parts = joined.at(-1) ?? [];
     const previous = parts.at(-1) ?? "";
-    if (encoding === "quoted" && previous.endsWith("=")) {
-      parts.splice(-1, 1, previous.slice(0, -1), line);
+    if (encoding === "quoted" && previous.trimEnd().endsWith("=")) {
+      parts.splice(-1, 1, previous.trimEnd().slice(0, -1), line);
     } else if (line.trim() !== "" && encoding === "base64" && !line.includes(":")) {
       parts.push(line.trim());
     } else if (/^[ \t]/.test(line)) {
