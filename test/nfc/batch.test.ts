@@ -107,6 +107,16 @@ describe("rows", () => {
     },
   );
 
+  test("a column of whole names is told where to go", async () => {
+    const { warnings } = await planOf("Name,Phone\nSam Roe,+15550100\n");
+    expect(warnings[0]).toMatch(/"Name" is not written.*"first name".*"label"/);
+  });
+
+  test("the apostrophe that guards a phone number is left out", async () => {
+    const [[{ vcard }]] = await recordsOf("first name,phone\nSam,'+15550100\n");
+    expect(vcard.phone).toBe("+15550100");
+  });
+
   test("a misspelt column and the open network that follows from it are both warned of", async () => {
     const { warnings } = await planOf("ssid,pasword\nA,12345678\n");
     expect(warnings.join("\n")).toMatch(/Did you mean "password".*Row 2: There is no password/s);

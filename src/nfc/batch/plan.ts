@@ -97,8 +97,12 @@ function planRow(row: NamedRow<Column>, cells: Cells, warn: (text: string) => vo
 }
 
 function ignoredColumn(heading: string): string {
+  const problem = `The column "${heading}" is not written to the tags.`;
+  if (/^((full|contact|display)[\W_]*)?name$/i.test(heading)) {
+    return `${problem} Head it "first name" to put it in a contact, or "label" to name the row.`;
+  }
   const guess = nearest(heading, Object.keys(COLUMNS));
-  return `The column "${heading}" is not written to the tags.${guess ? ` Did you mean "${guess}"?` : ""}`;
+  return guess ? `${problem} Did you mean "${guess}"?` : problem;
 }
 
 /** Reads a CSV or xlsx file and validates every row. Throws `INVALID_ROWS`, naming them, if any is bad. */

@@ -40,7 +40,9 @@ function refuse(message: string): never {
 /** The records of each type that the filled cells make. In a contact's row, `url` belongs to the contact. */
 function recordsByType(cells: Cells, type: string): Record<string, object[]> {
   const { url, uri, text, lang, mime, data, ssid, password, security, aar } = cells;
-  const contact = CONTACT.filter((field) => cells[field]).map((field) => [field, cells[field]]);
+  // Exports put an apostrophe before a number, so that a spreadsheet keeps its plus or zero.
+  const person = { ...cells, phone: cells.phone.replace(/^'/, "") };
+  const contact = CONTACT.filter((field) => person[field]).map((field) => [field, person[field]]);
   const isContact = type ? type === "vcard" : contact.some(([field]) => field !== "title");
   const when = (condition: unknown, record: object): object[] => (condition ? [record] : []);
   return {
