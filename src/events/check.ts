@@ -1,4 +1,5 @@
 import { BUILT_IN_EVENTS } from "./catalogue.js";
+import { isClassName } from "./className.js";
 import type { EventClass } from "./eventClass.js";
 import {
   didYouMean,
@@ -12,7 +13,7 @@ import { nearestClass } from "./nearestClass.js";
 import { checkPayload } from "./payloadCheck.js";
 import { Codebase } from "./php/codebase.js";
 import { sameClass } from "./php/declarations.js";
-import { isClassName, resolveEvent } from "./resolveEvent.js";
+import { resolveEvent } from "./resolveEvent.js";
 
 export interface EventChecker {
   /** Predicts what `new $className(...json_decode($payloadJson, true))` does on the phone. */

@@ -1,4 +1,8 @@
-const CLASS_NAME = /^[\p{L}_][\p{L}\p{N}_]*(\\[\p{L}_][\p{L}\p{N}_]*)*$/u;
+const CLASS_NAME = /^[\p{L}_][\p{L}\p{M}\p{N}_]*(\\[\p{L}_][\p{L}\p{M}\p{N}_]*)*$/u;
+
+export function isClassName(name: string): boolean {
+  return CLASS_NAME.test(name);
+}
 
 /** Undoes the doubled and leading backslashes that quoting leaves. Android would look for them literally. */
 export function normaliseClassName(name: string): string {
@@ -7,7 +11,7 @@ export function normaliseClassName(name: string): string {
 
 /** Why a normalised name probably names no class on the phone. */
 export function classNameWarning(name: string): string | undefined {
-  if (!CLASS_NAME.test(name)) {
+  if (!isClassName(name)) {
     return `${JSON.stringify(name)} is not a PHP class name, so no event will fire. Write it like 'App\\Events\\SyncNeeded'.`;
   }
   if (name.includes("\\")) return undefined;

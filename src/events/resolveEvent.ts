@@ -1,4 +1,5 @@
 import { builtInEvent } from "./catalogue.js";
+import { isClassName } from "./className.js";
 import { constructorOf } from "./constructorOf.js";
 import type { EventClass } from "./eventClass.js";
 import type { Codebase, FoundClass } from "./php/codebase.js";
@@ -8,13 +9,6 @@ export type Resolution =
   /** The class exists, but `new` fails whatever the payload. */
   | { status: "unusable"; reason: string }
   | { status: "missing"; reason?: string };
-
-const IDENTIFIER = "[A-Za-z_\\u0080-\\uffff][\\w\\u0080-\\uffff]*";
-const CLASS_NAME = new RegExp(`^${IDENTIFIER}(?:\\\\${IDENTIFIER})*$`);
-
-export function isClassName(name: string): boolean {
-  return CLASS_NAME.test(name);
-}
 
 /** A forgotten `use` line puts a trait or an interface in the app's namespace, and the class cannot load. */
 function missingAncestors(codebase: Codebase, { declaration, file }: FoundClass): string[] {

@@ -24,7 +24,7 @@ export function recordsFromJson(text: string, source: string): unknown[] {
   }
 }
 
-/** A network is WPA2 if it has a password and open if not, unless `security` says otherwise. */
+/** A network as flags or cells give it, where an empty `security` asks for the default. */
 export function wifiRecord(ssid: string, password = "", security = ""): object {
-  return { type: "wifi", ssid, password, security: security.toUpperCase() || (password ? "WPA2" : "OPEN") };
+  return { type: "wifi", ssid, password, security: security || undefined };
 }

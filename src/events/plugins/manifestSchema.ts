@@ -1,6 +1,6 @@
 import { z } from "zod";
+import { isClassName } from "../className.js";
 import { phpMap } from "../php/composer.js";
-import { isClassName } from "../resolveEvent.js";
 
 const text = z.string().min(1, "must not be empty");
 const listOf = <Item extends z.ZodType>(item: Item): z.ZodType<z.output<Item>[]> =>

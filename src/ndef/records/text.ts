@@ -22,7 +22,6 @@ export const textSchema = z.strictObject({
   ...localisedTextSchema.shape,
   ...idFields,
 });
-export type TextRecord = z.output<typeof textSchema>;
 
 export function encodeText({ text, languageCode, encoding }: LocalisedText): Uint8Array {
   if (encoding !== "UTF-16") return concat([[languageCode.length], toUtf8(languageCode), toUtf8(text)]);

@@ -12,7 +12,7 @@ export function sectorKey(type: "A" | "B", hex: string): SectorKey {
 
 export const FACTORY_KEY = sectorKey("A", "ffffffffffff");
 export const DIRECTORY_KEY = sectorKey("A", "a0a1a2a3a4a5");
-export const NDEF_KEY = sectorKey("A", "d3f7d3f7d3f7");
+const NDEF_KEY = sectorKey("A", "d3f7d3f7d3f7");
 
 /** Sectors have four blocks, and sixteen from sector 32 on. */
 const firstBlockOf = (sector: number): number => (sector < 32 ? sector * 4 : 128 + (sector - 32) * 16);
