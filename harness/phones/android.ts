@@ -12,7 +12,7 @@ import {
   runningState,
   type Skip,
 } from "./platform.js";
-import type { Session } from "./session.js";
+import { NATIVE, type Session } from "./session.js";
 
 const PERMISSION = "android.permission.POST_NOTIFICATIONS";
 /** Android 13, the first to ask before showing notifications. */
@@ -68,7 +68,13 @@ export class Android implements Platform {
   }
 
   async beginTest(): Promise<void> {
-    this.#lastEarlierPost = Math.max(0, ...(await this.#posted()).map(({ postTime }) => postTime));
+    const posted = await this.#posted();
+    this.#lastEarlierPost = Math.max(0, ...posted.map(({ postTime }) => postTime));
+    if (!posted.some(({ packageName, isRemoved }) => packageName === this.#appId && !isRemoved)) return;
+    // Android folds an app's notifications into a group, where a tap opens the app without the link.
+    // No command dismisses them, but a force-stop does.
+    await this.#session.enter(NATIVE);
+    await this.forceStop();
   }
 
   async isInstalled(): Promise<boolean> {
@@ -100,8 +106,9 @@ export class Android implements Platform {
     await this.#shell("am", "kill", this.#appId);
   }
 
+  /** `terminateApp` does nothing to an app that has no process. */
   async forceStop(): Promise<void> {
-    await this.#mobile("terminateApp", { appId: this.#appId, timeout: this.#screenMs });
+    await this.#shell("am", "force-stop", this.#appId);
   }
 
   async setDoze(isDozing: boolean): Promise<void> {

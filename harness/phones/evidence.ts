@@ -3,9 +3,11 @@ import { NATIVE } from "./session.js";
 import type { TestSetting } from "./testSetting.js";
 
 const LOG_LINES = 300;
+/** What NativePHP's shell, FCM and a crash write to the log. */
+const TELLING = /PHP|ephemeral|NativeAction|JSFUNC|DeepLink|Firebase|\b(FCM|GCM)\b|AndroidRuntime/i;
 const SOURCE_CHARS = 200_000;
 
-const logSchema = z.array(z.object({ message: z.string() }));
+const logSchema = z.array(z.object({ message: z.string() }).transform(({ message }) => message));
 
 /** The phone at the moment of a failure. A part that the phone would not give is left out. */
 export interface Evidence {
@@ -16,7 +18,13 @@ export interface Evidence {
   deviceLog?: string;
 }
 
-export async function gatherEvidence({ session, platform }: TestSetting): Promise<Evidence> {
+/** A phone writes hundreds of lines a second, so the log's end alone would not reach back to the push. */
+function excerptOf(lines: readonly string[], appId: string): string {
+  const telling = lines.slice(0, -LOG_LINES).filter((line) => line.includes(appId) || TELLING.test(line));
+  return [...telling.slice(-LOG_LINES), ...lines.slice(-LOG_LINES)].join("\n");
+}
+
+export async function gatherEvidence({ session, platform, plan }: TestSetting): Promise<Evidence> {
   const { driver } = session;
   const orNothing = <Part>(part: Promise<Part>): Promise<Part | undefined> => part.catch(() => undefined);
   const source = async (): Promise<string | undefined> =>
@@ -26,10 +34,7 @@ export async function gatherEvidence({ session, platform }: TestSetting): Promis
   await orNothing(session.enter(NATIVE));
   const screenshot = await orNothing(driver.takeScreenshot());
   const screenSource = await source();
-  const lines = logSchema.safeParse(await orNothing(driver.getLogs(platform.logType))).data;
-  const deviceLog = lines
-    ?.slice(-LOG_LINES)
-    .map(({ message }) => message)
-    .join("\n");
+  const log = logSchema.safeParse(await orNothing(driver.getLogs(platform.logType))).data;
+  const deviceLog = log && excerptOf(log, plan.app.id);
   return { screenshot, pageSource, screenSource, deviceLog };
 }

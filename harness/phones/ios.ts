@@ -87,6 +87,8 @@ export class Ios implements Platform {
   async forcePermission(_wanted: PermissionState, current: string): Promise<PermissionState> {
     if (current === "not_determined") return current;
     const app = this.#app.iosBuild ?? this.#skip("iOS asks again only after a reinstall: set app.iosBuild");
+    // A build that is missing or badly signed must fail while the phone still has the app.
+    await this.#mobile("installApp", { app });
     await this.#mobile("removeApp", { bundleId: this.#app.id });
     await this.#mobile("installApp", { app });
     return "not_determined";
@@ -114,10 +116,15 @@ export class Ios implements Platform {
     return this.#onHomeScreen(async () => {
       if (await this.#session.tap(withText(this.#locators.banner, text))) return true;
       await this.#openNotificationCentre();
-      const isTapped = await this.#session.tap(withText(this.#locators.notification, text));
-      if (isTapped) await this.#session.tap(this.#locators.openButton);
-      else await this.#mobile("pressButton", { name: "home" });
-      return isTapped;
+      const cell = withText(this.#locators.notification, text);
+      if (!(await this.#session.tap(cell))) {
+        await this.#mobile("pressButton", { name: "home" });
+        return false;
+      }
+      const tapOpen = (): Promise<boolean> => this.#session.tap(this.#locators.openButton);
+      // The first tap on a stack of notifications only spreads it.
+      if (!(await tapOpen()) && (await this.#session.tap(cell))) await tapOpen();
+      return true;
     });
   }
 

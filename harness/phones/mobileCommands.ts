@@ -14,7 +14,6 @@ export const MOBILE_COMMANDS = {
     queryAppState: ["appId"],
     shell: ["command", "args"],
     statusBar: ["command"],
-    terminateApp: ["appId", "timeout"],
   },
   ios: {
     activateApp: ["bundleId"],

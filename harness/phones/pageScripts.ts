@@ -12,7 +12,7 @@ export function listenScript(shellReady: string): string {
 if (document.readyState !== "complete" || !(${shellReady})) return null;
 var isNew = !window.__pushtap;
 if (isNew) {
-  var lab = window.__pushtap = { heard: [], requests: {} };
+  var lab = window.__pushtap = { id: Math.random().toString(36).slice(2), heard: [], requests: {} };
   try { lab.heard = JSON.parse(sessionStorage.getItem("__pushtap")) || []; } catch (error) {}
   lab.heard.forEach(function (entry) { entry.verdict = entry.verdict || "unknown"; });
   lab.save = function () {
@@ -51,9 +51,7 @@ var heard = state.heard.map(function (entry) {
 var settled = arguments[0];
 state.heard = state.heard.filter(function (entry) { return settled.indexOf(entry.id) < 0; });
 state.save();
-return JSON.stringify({
-  isNew: isNew, isLeaving: Boolean(state.isLeaving), route: location.pathname + location.search, heard: heard,
-});`;
+return JSON.stringify({ id: state.id, isNew: isNew, route: location.pathname + location.search, heard: heard });`;
 }
 
 export const SEND_SCRIPT = `
@@ -72,8 +70,11 @@ export const REPLY_SCRIPT = `
 var reply = window.__pushtap && window.__pushtap.requests[arguments[0]];
 return reply === undefined ? JSON.stringify({ status: 0, body: "the page was left before the reply came" }) : reply;`;
 
-/** Leaves after the script has returned, since a driver may lose the reply of a page that is unloading. */
+/**
+ * Leaves after the script has returned, since a driver may lose the reply of a page that is unloading.
+ * Answers whether a new document will load, which a change of the fragment alone does not cause.
+ */
 export const VISIT_SCRIPT = `
-var route = arguments[0];
-window.__pushtap.isLeaving = true;
-setTimeout(function () { location.assign(route); }, 0);`;
+var url = new URL(arguments[0], location.href).href;
+setTimeout(function () { location.assign(url); }, 0);
+return url.indexOf("#") < 0 || url.split("#")[0] !== location.href.split("#")[0];`;

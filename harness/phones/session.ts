@@ -82,11 +82,19 @@ export class Session {
     return element?.[ELEMENT_KEY];
   }
 
-  /** Taps the first native element that matches, and says whether there was one. */
+  /** Taps the first native element that matches, and says whether there was one. A banner may go in between. */
   async tap(xpath: string): Promise<boolean> {
     const element = await this.find(xpath);
-    if (element) await this.ask("tap", (driver) => driver.elementClick(element));
-    return element !== undefined;
+    if (!element) return false;
+    return this.ask("tap", async (driver) => {
+      try {
+        await driver.elementClick(element);
+        return true;
+      } catch (error) {
+        if (error instanceof Error && error.name === "stale element reference") return false;
+        throw error;
+      }
+    });
   }
 
   async close(): Promise<void> {

@@ -9,8 +9,8 @@ import type { Platform } from "./platform.js";
 import { NATIVE, type Session } from "./session.js";
 
 const pageSchema = z.object({
+  id: z.string(),
   isNew: z.boolean(),
-  isLeaving: z.boolean(),
   route: z.string(),
   heard: z.array(
     z.object({
@@ -26,7 +26,7 @@ const pageSchema = z.object({
 const replySchema = z.object({ status: z.number(), body: z.string() });
 
 type Page = z.infer<typeof pageSchema>;
-export type PageReply = z.infer<typeof replySchema>;
+type PageReply = z.infer<typeof replySchema>;
 
 /** The app's WebView, with the lab's listener in whatever page it shows. */
 export class WebView {
@@ -46,18 +46,12 @@ export class WebView {
 
   /** Waits for a loaded page, listens in it, logs what was heard, and resolves with the page's route. */
   async listen(): Promise<string> {
-    const page = await waitFor(async () => {
-      const current = await this.#readPage();
-      return current?.isLeaving === false && current;
-    }, this.#timeoutMs);
-    if (!page) throw new AppFailure("PAGE_NOT_LOADED", "The app's page did not finish loading.");
-    return page.route;
+    return (await this.#loadedPage()).route;
   }
 
   async visit(route: string): Promise<void> {
-    await this.listen();
-    await this.#run(VISIT_SCRIPT, [route]);
-    await this.listen();
+    const { id } = await this.#loadedPage();
+    if (await this.#run(VISIT_SCRIPT, [route])) await this.#loadedPage(id);
   }
 
   /** Starts a request from the page to the app's own PHP, a POST if it has a body, and resolves with its id. */
@@ -74,6 +68,15 @@ export class WebView {
     if (!reply)
       throw new AppFailure("NO_REPLY", `The app did not answer a request to ${path.split("?")[0]}.`);
     return replySchema.parse(JSON.parse(String(reply)));
+  }
+
+  async #loadedPage(otherThan?: string): Promise<Page> {
+    const page = await waitFor(async () => {
+      const current = await this.#readPage();
+      return current?.id !== otherThan && current;
+    }, this.#timeoutMs);
+    if (page) return page;
+    throw new AppFailure("PAGE_NOT_LOADED", "The app's page did not finish loading.");
   }
 
   async #readPage(): Promise<Page | undefined> {

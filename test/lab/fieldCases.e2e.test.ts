@@ -106,6 +106,65 @@ describe("faults that other labs have met", () => {
   );
 });
 
+describe("a phone as it really behaves", () => {
+  const post = (model, title, route) =>
+    model.push.notifications.push({
+      title,
+      route,
+      postTime: 1 + model.push.notifications.length,
+      isRemoved: false,
+    });
+
+  test.each(PLATFORMS)(
+    "%s: a tap opens its link although earlier tests left notifications",
+    async (platform) => {
+      const { model, next } = await beginTest(platform);
+      for (const title of ["One", "Two", "Three"]) post(model, title);
+      const { phone } = await next();
+      await phone.background();
+      post(model, "Four", "/orders/4");
+      await phone.tapNotification("Four");
+      expect(await phone.route()).toBe("/orders/4");
+    },
+  );
+
+  test("an element that goes between the search and the tap is merely absent", async () => {
+    const { connection, model } = await beginTest("ios");
+    const { session } = connection;
+    const find = session.find.bind(session);
+    session.find = (xpath) => find(xpath).finally(() => model.device.goHome());
+    expect(await session.tap('//*[@label="Orders"]')).toBe(false);
+  });
+
+  test("an iOS build that cannot be installed leaves the app on the phone", async () => {
+    const { phone, model, connection } = await beginTest("ios");
+    model.push.permission = "denied";
+    connection.plan.app.iosBuild = "typo.ipa";
+    await expect(phone.enroll()).rejects.toMatchObject({ name: "LabFault", message: /typo\.ipa/ });
+    expect(model.device.isInstalled).toBe(true);
+  });
+
+  test("a visit that loads no new page leaves the phone usable", async () => {
+    const { phone, model, connection, next } = await beginTest("android");
+    await phone.visit("/#details");
+    expect(await phone.route()).toBe("/");
+
+    const { device } = model;
+    await device.inTurn(() => device.parts.engine.run("window.setTimeout = function () {}", []));
+    connection.plan.timeouts.screen = 0.2;
+    await expect((await next()).phone.visit("/download")).rejects.toMatchObject({ code: "PAGE_NOT_LOADED" });
+    expect(await (await next()).phone.route()).toBe("/");
+  });
+
+  test("the device log reaches back past the system's chatter", async () => {
+    const { test: running, model } = await beginTest("android");
+    model.device.log("ephemeral_boot: failed");
+    for (let line = 0; line < 2000; line++) model.device.log(`chatter ${line}`);
+    const { deviceLog } = await running.evidence();
+    expect(deviceLog).toMatch(/ephemeral_boot: failed\n.*chatter 1700\n/);
+  });
+});
+
 describe("seeing events", () => {
   test.each(PLATFORMS)(
     "%s: an event that came before the assertion is not missed, nor counted twice",
@@ -164,7 +223,7 @@ describe("seeing events", () => {
     await expect(second.phone.waitForEvent(SYNC, {}, BRIEFLY)).rejects.toThrow(
       /"sync_id":2.*sent by an earlier test/,
     );
-    expect(model.push.shown).toHaveLength(1);
+    expect(model.push.notifications).toHaveLength(1);
     expect(await setting.platform.hasNotification("Old news")).toBe(false);
     await expect(phone.kill()).rejects.toThrow(/This test has ended/);
   });

@@ -21,6 +21,10 @@ const SHELL: Record<string, (phone: SimulatedPhone) => unknown> = {
       : "io.appium.settings/io.appium.settings.NLService\n",
   // `am kill` leaves an app in front alone.
   [`am kill ${APP.id}`]: (phone) => (phone.device.process === "background" ? endApp(phone, "killed") : ""),
+  [`am force-stop ${APP.id}`]: (phone) => {
+    phone.push.dismissAll();
+    return endApp(phone, "stopped");
+  },
   [`dumpsys package ${APP.id}`]: ({ device }) =>
     `User 0: installed=true hidden=false stopped=${device.process === "stopped"} notLaunched=false\n`,
   "dumpsys nfc": ({ nfc }) => `mState=${nfc.isEnabled ? "on" : "off"}\nmScreenState=ON_UNLOCKED\n`,
@@ -66,9 +70,6 @@ export const ANDROID_COMMANDS: Record<string, MobileCommand> = {
   isAppInstalled: command(
     { appId: z.string() },
     ({ device }, { appId }) => device.isInstalled && appId === APP.id,
-  ),
-  terminateApp: command({ appId: theApp, timeout: z.number().optional() }, (phone) =>
-    endApp(phone, "stopped"),
   ),
   deepLink: command({ url: z.string(), package: theApp }, openLink),
   changePermissions: command(

@@ -91,8 +91,9 @@ abstract class SimulatedDriver extends BaseDriver<typeof COMMON> {
     return element;
   }
 
-  click(elementId: string): Promise<void> {
-    return cable.tap(this.opts.udid, elementId);
+  async click(elementId: string): Promise<void> {
+    if (!(await cable.tap(this.opts.udid, this.#screen, elementId)))
+      throw new errors.StaleElementReferenceError();
   }
 
   async getAttribute(name: string, elementId: string): Promise<string | null> {

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import { DOMParser } from "@xmldom/xmldom";
 import xpath from "xpath";
 import { ANDROID_COMMANDS } from "./androidCommands.js";
@@ -17,7 +18,8 @@ export interface Cable {
   runScript(udid: string, pid: number, script: string, args: unknown[]): Promise<unknown>;
   source(udid: string, settings: ScreenSettings): Promise<string>;
   find(udid: string, settings: ScreenSettings, selector: string): Promise<string[]>;
-  tap(udid: string, elementId: string): Promise<void>;
+  /** False if the element has left the screen since it was found. */
+  tap(udid: string, settings: ScreenSettings, elementId: string): Promise<boolean>;
   attribute(udid: string, elementId: string, name: string): Promise<string | undefined>;
   screenshot(udid: string, settings: ScreenSettings): Promise<string>;
   log(udid: string): Promise<string[]>;
@@ -84,7 +86,15 @@ export function cableTo(phones: ReadonlyMap<string, SimulatedPhone>): Cable {
       on(udid, (phone) =>
         search(widgetsOf(phone, settings), selector).map((widget) => `${found.push(widget) - 1}`),
       ),
-    tap: (udid, elementId) => on(udid, async () => void (await found[Number(elementId)]?.tap?.())),
+    tap: (udid, settings, elementId) =>
+      on(udid, async (phone) => {
+        const { attributes } = found[Number(elementId)] ?? {};
+        const widget = widgetsOf(phone, settings).find((each) =>
+          isDeepStrictEqual(each.attributes, attributes),
+        );
+        await widget?.tap?.();
+        return widget !== undefined;
+      }),
     attribute: (udid, elementId, name) => on(udid, () => found[Number(elementId)]?.attributes[name]),
     screenshot: (udid, settings) =>
       on(udid, (phone) => Buffer.from(screenPicture(phone, widgetsOf(phone, settings))).toString("base64")),

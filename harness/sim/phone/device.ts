@@ -6,6 +6,8 @@ import type { WebEngine } from "./webEngine.js";
 
 export const APP = { id: "com.example.simulated", name: "Simulated App", scheme: "simulated" };
 
+export const IOS_BUILD = "simulated.ipa";
+
 export const NATIVE_ITEMS = [
   { label: "Search", route: "/search" },
   { label: "Orders", route: "/orders" },
@@ -30,6 +32,8 @@ export class Device {
   process: "foreground" | "background" | "killed" | "stopped" = "stopped";
   pid = 4000;
   isShadeOpen = false;
+  /** iOS stacks an app's notifications, and a tap on the stack only spreads it. */
+  isStackSpread = false;
   /** Appium sessions that are open on it. */
   sessions = 0;
   #log: string[] = [];

@@ -1,5 +1,6 @@
+import { basename } from "node:path";
 import { z } from "zod";
-import { APP } from "./device.js";
+import { APP, IOS_BUILD } from "./device.js";
 import {
   appStateCode,
   command,
@@ -29,7 +30,8 @@ export const IOS_COMMANDS: Record<string, MobileCommand> = {
     phone.device.parts.laravel.probe?.forget();
     phone.push.uninstall();
   }),
-  installApp: command({ app: z.string() }, ({ device }) => {
+  installApp: command({ app: z.string() }, ({ device }, { app }) => {
+    if (basename(app) !== IOS_BUILD) throw new Error(`The application at '${app}' does not exist`);
     device.isInstalled = true;
   }),
   alert: command(
@@ -48,6 +50,7 @@ export const IOS_COMMANDS: Record<string, MobileCommand> = {
     { duration: point, fromX: point, fromY: point, toX: point, toY: point },
     ({ device }, { fromX, fromY, toY }) => {
       device.isShadeOpen = fromX < 200 && fromY < 10 && toY > 300;
+      device.isStackSpread = false;
     },
   ),
 };

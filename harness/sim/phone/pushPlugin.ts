@@ -53,6 +53,10 @@ export class PushPlugin {
     if (request) this.#request(request);
   }
 
+  dismissAll(): void {
+    for (const notification of this.shown) notification.isRemoved = true;
+  }
+
   uninstall(): void {
     this.permission = "not_determined";
     this.prompt = undefined;
@@ -122,7 +126,7 @@ export class PushPlugin {
   #clearBadge(): object {
     if (!this.#device.has("stuck-badge")) {
       this.badge = 0;
-      if (this.#device.isAndroid) for (const notification of this.shown) notification.isRemoved = true;
+      if (this.#device.isAndroid) this.dismissAll();
     }
     return { cleared: true };
   }

@@ -5,6 +5,8 @@ import type { SimulatedPhone } from "./simulatedPhone.js";
 export const IOS_PROMPT_BUTTONS = ["Don’t Allow", "Allow"] as const;
 /** After this a notification is only in Notification Centre. */
 const BANNER_SHOWS_MS = 300;
+/** From this many, Android folds an app's notifications into a group, which opens the app when tapped. */
+const GROUP_SIZE = 4;
 
 export interface ScreenSettings {
   respectSystemAlerts?: boolean;
@@ -24,9 +26,12 @@ function androidWidgets({ device, push }: SimulatedPhone): Widget[] {
     tap,
   });
   if (device.isShadeOpen) {
+    const isGrouped = push.shown.length >= GROUP_SIZE;
     return push.shown.flatMap((posted) =>
       [posted.title, posted.body].map((text = "") =>
-        view("TextView", "com.android.systemui", text, () => push.tap(posted)),
+        view("TextView", "com.android.systemui", text, () =>
+          isGrouped ? device.launch() : push.tap(posted),
+        ),
       ),
     );
   }
@@ -46,11 +51,16 @@ function element(kind: string, name: string, label: string, tap?: () => unknown,
 }
 
 function springBoardWidgets({ device, push }: SimulatedPhone): Widget[] {
-  const notifications = push.shown
+  const isStacked = device.isShadeOpen && push.shown.length > 1 && !device.isStackSpread;
+  const spread = (): void => {
+    device.isStackSpread = true;
+  };
+  const notifications = (isStacked ? push.shown.slice(-1) : push.shown)
     .filter(({ postTime }) => device.isShadeOpen || Date.now() - postTime < BANNER_SHOWS_MS)
     .map((posted) => {
       const name = device.isShadeOpen ? "ListCell" : "NotificationShortLookView";
-      return element("Other", name, [APP.name, posted.title, posted.body].join(", "), () => push.tap(posted));
+      const label = [APP.name, posted.title, posted.body].join(", ");
+      return element("Other", name, label, isStacked ? spread : () => push.tap(posted));
     });
   if (device.isShadeOpen || device.process === "foreground") return notifications;
   const badge = push.badge > 0 ? `${push.badge} new items` : "";

@@ -7,7 +7,7 @@ import { Lab } from "../../lab.js";
 import { type LabFile, parseLabFile } from "../../setup/labFile.js";
 import type { Emulator } from "../fcm/emulator.js";
 import { SimulatedReader, simulatedStation } from "../nfc/simulatedReader.js";
-import { APP, NATIVE_ITEMS } from "./device.js";
+import { APP, IOS_BUILD, NATIVE_ITEMS } from "./device.js";
 import type { Fault } from "./faults.js";
 import { type EventClasses, nfcEvent, OWN_CLASSES } from "./laravelApp.js";
 import { buildPhone, type SimulatedPhone } from "./simulatedPhone.js";
@@ -64,7 +64,7 @@ function writeNfcManifest(path: string, bridgeNames: readonly string[]): string 
 
 function labFileFor(options: SimulatedLabOptions, phones: object[], manifest: string): LabFile {
   const { webview, hasProbe = true, appFolder } = options;
-  const app = { ...APP, path: appFolder, webview: webview !== "none", iosBuild: "simulated.ipa" };
+  const app = { ...APP, path: appFolder, webview: webview !== "none", iosBuild: IOS_BUILD };
   const file = parseLabFile(
     {
       version: 1,
