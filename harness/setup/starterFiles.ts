@@ -66,12 +66,25 @@ test("a data push fires its event", async ({ phone, push, marker }) => {
 });
 `;
 
-function functionTest({ name, android, ios }: Manifest["bridge_functions"][number]): string {
+type BridgeFunction = Manifest["bridge_functions"][number];
+
+const QUESTION =
+  /^((Is|Has|Can)[A-Z]\w*|(Get|Check)?(Status|Availability|Platform|Version)|(Get|Check)Permissions?)$/;
+const DESCRIBES_QUESTION = /^(get|return|report|check)s?\b/i;
+
+/** Whether a function only asks. `Get` alone does not say so: `Camera.GetPhoto` takes a picture. */
+function isQuestion({ name, description }: BridgeFunction): boolean {
+  const verb = name.replace(/^.*\./, "");
+  return QUESTION.test(verb) || (/^Get[A-Z]/.test(verb) && DESCRIBES_QUESTION.test(description ?? ""));
+}
+
+function functionTest(declared: BridgeFunction): string {
+  const { name, android, ios } = declared;
   const only =
     android && ios
       ? ""
       : `    phone.only("${android ? "android" : "ios"}", "the other platform lacks it");\n`;
-  return `  test.skip(${quoted(`${name} answers`)}, async ({ phone }) => {
+  return `  ${isQuestion(declared) ? "test" : "test.skip"}(${quoted(`${name} answers`)}, async ({ phone }) => {
 ${only}    await expect(phone.call(${quoted(name)}, {})).resolves.toBeDefined();
   });
 `;
@@ -98,8 +111,8 @@ export function pluginSuite({ namespace, bridge_functions: functions, events }: 
   const tests = [...functions.map(functionTest), ...events.map((event) => eventTest(event, names))];
   return `import { describe, expect, test } from "pushtap/harness";
 
-// A manifest gives names only, and a bridge function may do anything: record, pay, erase.
-// For each test, fill in the parameters and the expected payload, then remove ".skip".
+// A bridge function may do anything: record, pay, erase. Only those that look like a plain question run.
+// For each other test, fill in the parameters and the expected payload, then remove ".skip".
 describe(${quoted(namespace)}, () => {
   test("the app starts", async ({ phone }) => {
     await expect(phone.state()).resolves.toBe("foreground");

@@ -10,6 +10,7 @@ import { escapeMarkup } from "../../harness/report/markup.js";
 import { initLab } from "../../harness/setup/initLab.js";
 import { parseLabFile, readLabFile } from "../../harness/setup/labFile.js";
 import { bridgeParams, nfcFunctionsOf } from "../../harness/setup/nfcFunctions.js";
+import { pluginSuite } from "../../harness/setup/starterFiles.js";
 import { InputError } from "../../src/errors.js";
 import { packagePath } from "../../src/packagePath.js";
 import { outsideData } from "../support/outsideData.js";
@@ -182,5 +183,23 @@ describe("lab:init", () => {
     for (const { name } of functions) expect(suite).toContain(`phone.call("${name}"`);
     for (const event of events) expect(suite).toContain(`toFire(${JSON.stringify(event)}`);
     expect(suite).toMatch(/PhotoTaken fires.*\n.*Camera\.GetPhoto/);
+  });
+
+  test("runs a plugin's plain questions at once, and nothing that may act", () => {
+    const asking = { IsAwake: "", CheckPermission: "", Status: "", GetToken: "Returns the cached token" };
+    const acting = {
+      GetPhoto: "Capture a photo",
+      GetPaid: "",
+      CheckOut: "Check out",
+      SetStatus: "",
+      Cancel: "",
+    };
+    const functions = Object.entries({ ...asking, ...acting }).map(([name, description]) => ({
+      name: `Shop.${name}`,
+      description,
+      ios: "X",
+    }));
+    const suite = pluginSuite({ namespace: "Shop", bridge_functions: functions, events: [] });
+    expect([...suite.matchAll(/test\("Shop\.(\w+)/g)].map(([, name]) => name)).toEqual(Object.keys(asking));
   });
 });
