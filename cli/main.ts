@@ -52,8 +52,9 @@ async function run(argv: string[], output: Output): Promise<number> {
     if (!(error instanceof CommanderError)) throw error;
     if (error.exitCode === 0) return 0;
     const problem = error.message.replace(/^error: /, "").replace("\n", " ");
+    const sentence = /[.?)]$/.test(problem) ? problem : `${problem}.`;
     const isKnown = program.commands.some((command) => command.name() === wanted);
-    throw new InputError("USAGE", `${problem}. See "pushtap ${isKnown ? `${wanted} ` : ""}--help".`);
+    throw new InputError("USAGE", `${sentence} See "pushtap ${isKnown ? `${wanted} ` : ""}--help".`);
   }
   return exitCode;
 }

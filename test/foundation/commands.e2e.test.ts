@@ -23,6 +23,7 @@ test("without a command, the help lists them all", async () => {
 test.each([
   [["fcm:sned"], "Did you mean fcm:send?"],
   [["fcm:send", "token", "--titel", "x"], "Did you mean --title?"],
+  [["queue:cancel", "a", "b"], "but got 2. See"],
   [["queue:cancel"], "missing required argument 'id'"],
 ])("%j is refused with a hint", async (args, hint) => {
   const result = await runCli([...args, "--json"]);
