@@ -37,9 +37,12 @@ export class EventWatch {
 
   /** Brings the log up to date. */
   async collect(): Promise<readonly LoggedEvent[]> {
-    const { plan, services, log } = this.#test;
+    const { plan, services, log, timeline } = this.#test;
+    timeline.requireOpen();
     await this.#app.listen();
     if (plan.hasProbe) for (const report of await services.takeProbeReports()) log.reportedByProbe(report);
+    // By now the log may hold the next test's events.
+    timeline.requireOpen();
     return log.events;
   }
 

@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import fastify from "fastify";
-import { codeOf, messageOf } from "../../src/errors.js";
+import { codeOf, InputError, messageOf } from "../../src/errors.js";
 import type { CallAddress, CallReply } from "./remoteCalls.js";
 
 export interface CallServer {
@@ -20,7 +20,9 @@ export async function serveCalls(calls: object): Promise<CallServer> {
       try {
         return { value: await method(...body) };
       } catch (error) {
-        const name = error instanceof Error ? error.name : "Error";
+        // The caller knows no subclasses, and would take a test's bad input for the lab's fault.
+        const name =
+          error instanceof InputError ? InputError.name : error instanceof Error ? error.name : "Error";
         return { error: { name, code: codeOf(error) ?? "UNEXPECTED", message: messageOf(error) } };
       }
     });

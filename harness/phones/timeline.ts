@@ -12,9 +12,14 @@ export class Timeline {
   readonly #entries: TimelineEntry[] = [];
   #isClosed = false;
 
+  /** A test that timed out or lacks an `await` runs on, and must not disturb the next test. */
+  requireOpen(): void {
+    if (!this.#isClosed) return;
+    throw new Error("This test has ended, so its phone can no longer be used. Is an await missing?");
+  }
+
   add(kind: TimelineEntry["kind"], text: string): void {
-    // vitest abandons a test that times out, but its body runs on, and must not disturb the next test.
-    if (this.#isClosed) throw new Error("This test has ended, so its phone can no longer be used.");
+    this.requireOpen();
     this.#entries.push({ at: Date.now(), kind, text });
   }
 

@@ -44,6 +44,7 @@ async function settle<Value>(
   let found: Value | undefined;
   const pass = await waitFor(
     async () => {
+      timeline.requireOpen();
       found = await look();
       return found === wanted;
     },

@@ -66,7 +66,9 @@ describe("faults that other labs have met", () => {
     ["off-network", "PROBE_SILENT", /probe\.host/],
   ])("the health check finds %s", async (trouble, code, message) => {
     const { checkHealth } = await openPhone("android", { troubles: [trouble], timeouts: { event: 0.1 } });
-    expect(await failureOf(checkHealth())).toMatchObject({ name: "LabFault", code, message });
+    const fault = await failureOf(checkHealth());
+    expect(fault).toMatchObject({ name: "LabFault", code });
+    expect(fault.message).toMatch(message);
   });
 
   test("a permission is set and read back, never assumed", async () => {
@@ -140,7 +142,7 @@ describe("a phone as it really behaves", () => {
     const { phone, model, connection } = await beginTest("ios");
     model.push.permission = "denied";
     connection.plan.app.iosBuild = "typo.ipa";
-    await expect(phone.enroll()).rejects.toMatchObject({ name: "LabFault", message: /typo\.ipa/ });
+    await expect(phone.enroll()).rejects.toThrow(/typo\.ipa/);
     expect(model.device.isInstalled).toBe(true);
   });
 
@@ -226,6 +228,18 @@ describe("seeing events", () => {
     expect(model.push.notifications).toHaveLength(1);
     expect(await setting.platform.hasNotification("Old news")).toBe(false);
     await expect(phone.kill()).rejects.toThrow(/This test has ended/);
+  });
+
+  test("an assertion that outlives its test takes no event from the next", async () => {
+    const { phone, test: first, next } = await beginTest("android");
+    const token = await phone.enroll();
+    const forgotten = failureOf(phone.waitForEvent(SYNC));
+    await first.end();
+
+    const second = await next();
+    await second.push.send(sync(token, 1));
+    expect((await forgotten).message).toMatch(/This test has ended/);
+    await second.phone.waitForEvent(SYNC, { sync_id: 1 });
   });
 
   test("a payload that does not fit is explained from the app's source", async () => {

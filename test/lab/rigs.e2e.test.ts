@@ -5,9 +5,12 @@ import { join } from "node:path";
 import { PassThrough } from "node:stream";
 import { json } from "node:stream/consumers";
 import { expect, onTestFinished, test } from "vitest";
+import { serveCalls } from "../../harness/host/callServer.js";
+import { remoteCalls } from "../../harness/host/remoteCalls.js";
 import { openRig } from "../../harness/rigs/openRig.js";
 import { promptRig } from "../../harness/rigs/promptRig.js";
 import { TagMover } from "../../harness/rigs/tagMover.js";
+import { encodeMessage } from "../../src/ndef/index.js";
 import { packagePath } from "../../src/packagePath.js";
 import { scratchFolder } from "../support/scratch.js";
 
@@ -109,4 +112,12 @@ test.each([
 test("a rig that hangs is the lab's fault", async () => {
   const mover = new TagMover({ id: "slow", present: () => new Promise(() => {}) }, 10);
   await expect(mover.present(AT_PHONE)).rejects.toThrow(/no answer in 0.01 s/);
+});
+
+test("a test's bad record is refused as input, not blamed on the lab", async ({ onTestFinished }) => {
+  const server = await serveCalls({ writeTag: async (records) => encodeMessage(records) });
+  onTestFinished(server.close);
+  await expect(remoteCalls(server.address).writeTag([{ type: "uri" }])).rejects.toMatchObject({
+    name: "InputError",
+  });
 });
