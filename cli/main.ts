@@ -70,6 +70,8 @@ function report(error: unknown): number {
 
 // A reader such as `head` may leave before the output ends.
 process.stdout.on("error", (error) => process.exit(codeOf(error) === "EPIPE" ? 0 : 1));
+// Ctrl-C also ends the reader of a pipe, and the command must still finish its reports.
+process.stderr.on("error", () => {});
 process.on("uncaughtException", (error) => process.exit(report(error)));
 keepHeapLean();
 process.exitCode = await run(argv, output).catch(report);

@@ -39,6 +39,11 @@ export class Session {
     try {
       return new Session(await connect(url, capabilities));
     } catch (cause) {
+      if (messageOf(cause).includes("Could not find a driver")) {
+        const driver = String(capabilities["appium:automationName"]).toLowerCase();
+        const fix = `Run "npx appium driver install ${driver}" where Appium runs.`;
+        throw new LabFault("NO_DRIVER", `Appium has no ${driver} driver. ${fix}`, { cause });
+      }
       throw new LabFault("NO_SESSION", `Appium could not reach the phone: ${messageOf(cause)}`, { cause });
     }
   }

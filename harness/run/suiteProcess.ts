@@ -27,6 +27,11 @@ function resultOf(test: TestCase, suites: Suites): TestResult {
   const durationMs = Math.round(test.diagnostic()?.duration ?? 0);
   const known = { file: fileLabel(test.module, suites), name: test.fullName, durationMs, attempts };
   if (result.state === "skipped") return { ...known, status: "skipped", reason: result.note };
+  if (test.options.fails && result.state === "passed") {
+    // The failure was expected, unless it was the lab's.
+    const failed = judge(false, attempts);
+    return { ...known, ...(failed.status === "lab-fault" ? failed : { status: "passed" }) };
+  }
   const { status, reason } = judge(result.state === "passed", attempts);
   // A test that takes no phone records no attempts.
   const isFlaky = status === "passed" && test.diagnostic()?.flaky;

@@ -55,6 +55,7 @@ test("a user's suites: passed, flaky, failed, the lab's fault, skipped, and one 
         let tries = 0;
         test("wobbles", ({ phone }) => expect(++tries, phone.name).toBe(2));
         test("breaks", ({ phone }) => expect(phone.platform).toBe("<ios>"));
+        test.fails("is known to break", ({ phone }) => expect(phone.platform).toBe("ios"));
         test("needs the rig", ({ tags }) => tags.present());
         test("needs the probe", async ({ phone }) => {
           await phone.kill();
@@ -64,7 +65,7 @@ test("a user's suites: passed, flaky, failed, the lab's fault, skipped, and one 
   });
   const run = await cli("lab:run");
   expect(run.json(), run.stderr).toMatchObject({
-    passed: 2,
+    passed: 3,
     flaky: 1,
     failed: 2,
     labFaults: 1,
@@ -109,6 +110,13 @@ test("a phone that keeps failing its health check is quarantined until it is rel
   ]);
 });
 
+test("a driver that is not installed is named with its fix, and is not held against the phone", async () => {
+  const { cli } = await project({ appium: { home: "no-drivers" }, quarantineAfter: 1 });
+  const { code, stderr } = await cli("lab:run");
+  expect([code, stderr]).toEqual([3, expect.stringContaining("npx appium driver install uiautomator2")]);
+  expect(stderr).not.toContain("quarantine");
+});
+
 test("a job waits for a phone that another has leased, and lab:devices leaves that phone alone", async () => {
   const { cli, cwd, env, udid, models } = await project();
   const lease = await new Leases(env.PUSHTAP_LAB_DIR).tryTake([`phone ${udid}`]);
@@ -135,6 +143,7 @@ test("phones that share a rig take turns, and Ctrl-C frees them and still writes
   const job = startCli(["lab:run", "--json"], { cwd, env });
   await job.printed(/\[first\] begun/);
   expect(models[1].device.process).toBe("stopped");
+  job.child.stderr.destroy();
   job.child.kill("SIGINT");
   expect([(await job.finished).code, models[0].device.sessions]).toEqual([3, 0]);
   expect(junit()('count(//error[contains(@message, "stopped")])')).toBe(2);
