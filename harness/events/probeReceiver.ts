@@ -3,7 +3,7 @@ import type { AddressInfo } from "node:net";
 import fastify from "fastify";
 import { z } from "zod";
 import { InputError, messageOf } from "../../src/errors.js";
-import { parseJson } from "../host/stateFile.js";
+import { jsonOrUndefined } from "../../src/jsonOrUndefined.js";
 import { LabFault } from "../labFault.js";
 import type { Sighting } from "./eventLog.js";
 
@@ -59,7 +59,7 @@ export async function startProbeReceiver({ host, port, key }: ProbeSettings): Pr
   function receive(body: string, signature: string): number {
     const [given, expected] = [Buffer.from(signature), Buffer.from(sign(`report\n${body}`))];
     if (given.length !== expected.length || !timingSafeEqual(given, expected)) return 401;
-    const report = reportSchema.safeParse(parseJson(body)).data;
+    const report = reportSchema.safeParse(jsonOrUndefined(body)).data;
     if (!report) return 400;
     const pairing = pairings.get(report.pairing);
     if (!pairing) return 410;

@@ -4,6 +4,7 @@ import { homedir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { z } from "zod";
 import { InputError } from "../../src/errors.js";
+import { jsonOrUndefined } from "../../src/jsonOrUndefined.js";
 import type { Environment } from "../../src/settings/environment.js";
 import { fileError, readUserText } from "../../src/userFiles.js";
 
@@ -29,17 +30,9 @@ export function refuseNewerVersion(content: unknown, path: string): void {
   );
 }
 
-export function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
-}
-
 export function readStateFile<Content>(path: string, schema: z.ZodType<Content>): Content | undefined {
   if (!existsSync(path)) return undefined;
-  const content = parseJson(readUserText(path));
+  const content = jsonOrUndefined(readUserText(path));
   refuseNewerVersion(content, path);
   const parsed = schema.safeParse(content);
   if (parsed.success) return parsed.data;

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { parseJson } from "../host/stateFile.js";
+import { jsonOrUndefined } from "../../src/jsonOrUndefined.js";
 import { AppFailure, LabFault } from "../labFault.js";
 import { waitFor } from "../waitFor.js";
 import type { AppState } from "./platform.js";
@@ -106,7 +106,7 @@ export class AppControl {
 
   async call(method: string, params: object): Promise<unknown> {
     const { status, body } = await this.page().request(BRIDGE_ROUTE, { method, params });
-    const reply = bridgeReplySchema.safeParse(parseJson(body)).data;
+    const reply = bridgeReplySchema.safeParse(jsonOrUndefined(body)).data;
     if (reply?.status === "success") return reply.data;
     if (reply) throw new AppFailure(reply.code, `${method} failed with ${reply.code}: ${reply.message}`);
     throw new AppFailure(

@@ -1,9 +1,9 @@
 import { z } from "zod";
 import type { EventName, EventPayload } from "../../src/events/types.js";
+import { jsonOrUndefined } from "../../src/jsonOrUndefined.js";
 import type { NdefRecordInput } from "../../src/ndef/index.js";
 import type { SentPush } from "../events/eventLog.js";
 import { show } from "../events/payloads.js";
-import { parseJson } from "../host/stateFile.js";
 import { AppFailure, LabFault } from "../labFault.js";
 import type { Placement, TagRole } from "../rigs/rig.js";
 import type { AppControl } from "./appControl.js";
@@ -35,7 +35,7 @@ const eventDataSchema = z.object({ event: z.string(), payload: z.unknown().optio
 function eventIn({ event, payload, data }: { event?: string; payload?: unknown; data?: unknown }): SentPush {
   const sent = event ? { event, payload } : eventDataSchema.safeParse(data).data;
   const json = sent?.payload;
-  return { name: sent?.event, payload: typeof json === "string" ? parseJson(json) : json };
+  return { name: sent?.event, payload: typeof json === "string" ? jsonOrUndefined(json) : json };
 }
 
 export function pushFor({ services, log, timeline }: TestSetting, app: AppControl): Push {

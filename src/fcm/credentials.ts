@@ -4,6 +4,7 @@ import { homedir } from "node:os";
 import { fileURLToPath } from "node:url";
 import { z } from "zod";
 import { InputError, messageOf } from "../errors.js";
+import { jsonOrUndefined } from "../jsonOrUndefined.js";
 import { confidentialUrl } from "../settings/schemas.js";
 import { decodeUnicode, readUserText } from "../userFiles.js";
 import { isRecord } from "./phpShapes.js";
@@ -80,11 +81,7 @@ function textOf(value: string, refuse: (why: string) => InputError): string {
 function parseJson(text: string): unknown {
   // A double-quoted .env value turns the key's \n into real line breaks, which JSON forbids inside a string.
   const mended = text.replace(/-----BEGIN[^"]+/, (key) => key.replace(/\r?\n/g, "\\n"));
-  try {
-    return JSON.parse(mended);
-  } catch {
-    return undefined;
-  }
+  return jsonOrUndefined(mended);
 }
 
 /** Rebuilds a PEM key whose line breaks became `\n` or spaces, or that was put in quotes. */

@@ -3,10 +3,10 @@ import { readFileSync } from "node:fs";
 import { Redis } from "ioredis";
 import { expect, onTestFinished, test } from "vitest";
 import { parse } from "yaml";
+import { freePort } from "../../harness/host/ports.js";
 import { packagePath } from "../../src/packagePath.js";
 import { startCli } from "../support/cli.js";
 import { API_KEY, apiClient, startFcm } from "../support/push.js";
-import { freePort } from "../support/redis.js";
 import { scratchFolder } from "../support/scratch.js";
 import { sendAndWait } from "./support.js";
 

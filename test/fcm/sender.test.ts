@@ -2,9 +2,9 @@ import { AsyncLocalStorage, AsyncResource } from "node:async_hooks";
 import { once } from "node:events";
 import { createServer } from "node:http2";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { freePort } from "../../harness/host/ports.js";
 import { createSender } from "../../index.js";
 import { startFcm, tokens } from "../support/push.js";
-import { freePort } from "../support/redis.js";
 
 const HELLO = { title: "Hello" };
 

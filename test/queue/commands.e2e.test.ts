@@ -1,9 +1,9 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
+import { freePort } from "../../harness/host/ports.js";
 import { runCli, startCli } from "../support/cli.js";
 import { startFcm, startQueue, tokens } from "../support/push.js";
-import { freePort } from "../support/redis.js";
 import { scratchFolder } from "../support/scratch.js";
 import { inlineRows, workbook } from "../tables/files.js";
 

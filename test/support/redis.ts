@@ -1,18 +1,10 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { createServer } from "node:net";
 import { Redis } from "ioredis";
 import { onTestFinished } from "vitest";
+import { freePort } from "../../harness/host/ports.js";
 import { printed } from "../../src/process/supervisor.js";
 import { scratchFolder } from "./scratch.js";
-
-export async function freePort() {
-  const server = createServer().listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const { port } = server.address();
-  await new Promise((resolve) => server.close(resolve));
-  return port;
-}
 
 /** A real Redis on loopback for the current test. It can be killed and started again on its own data. */
 export async function startRedis(...extraArgs) {

@@ -2,6 +2,7 @@ import { existsSync, mkdirSync, renameSync, rmSync, writeFileSync } from "node:f
 import { dirname } from "node:path";
 import { z } from "zod";
 import { InputError } from "../../../src/errors.js";
+import { jsonOrUndefined } from "../../../src/jsonOrUndefined.js";
 import { fileError, readUserText } from "../../../src/userFiles.js";
 import { bytes, type Chip } from "./chip.js";
 import { chipModel, createChip } from "./chips.js";
@@ -30,17 +31,9 @@ export function saveChip(path: string, chip: Chip): void {
   }
 }
 
-function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
-}
-
 function restoreChip(path: string, text: string): Chip {
   const refuse = (problem: string): InputError => new InputError("INVALID_SIM_FILE", `${path} ${problem}`);
-  const file = envelope.safeParse(parseJson(text)).data;
+  const file = envelope.safeParse(jsonOrUndefined(text)).data;
   if (!file) throw refuse("is not a simulated tag, and was left as it is. Name a new file.");
   if (file.version > VERSION) throw refuse(`has version ${file.version}. Upgrade pushtap to use it.`);
   const saved = contents.safeParse(file).data;
