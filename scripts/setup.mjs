@@ -46,19 +46,27 @@ function systemSteps(purpose) {
 
 /**
  * A stamp in node_modules remembers the lock file and Node ABI that it was installed for.
- * @param {string} what @param {string} folder @param {string[][]} commands @param {boolean} isWhole @returns {Step[]}
+ * @param {string} what @param {string} folder @param {string[]} command @param {boolean} isWhole @returns {Step[]}
  */
-function npmSteps(what, folder, commands, isWhole) {
+function npmSteps(what, folder, command, isWhole = true) {
   const stampFile = join(folder, "node_modules", ".pushtap-setup");
   const lock = readFileSync(join(folder, "package-lock.json"));
   const stamp = createHash("sha256").update(lock).update(process.versions.modules).digest("hex");
   if (isWhole && existsSync(stampFile) && readFileSync(stampFile, "utf8") === stamp) return [];
-  return commands.map((command, index) => ({
-    what,
-    command,
-    cwd: folder,
-    afterwards: index === commands.length - 1 ? () => writeFileSync(stampFile, stamp) : undefined,
-  }));
+  return [{ what, command, cwd: folder, afterwards: () => writeFileSync(stampFile, stamp) }];
+}
+
+/**
+ * Debian has no Node 24. npm's `node` package is a third party's copy, so conda-forge's build comes first.
+ * @returns {Step[]}
+ */
+function node24Steps() {
+  const prefix = join(testTools, "node24");
+  if (existsSync(join(prefix, "bin", "node"))) return [];
+  const command = hasProgram("micromamba")
+    ? ["micromamba", "create", "-qy", "-p", prefix, "--override-channels", "-c", "conda-forge", "nodejs=24"]
+    : ["npm", "install", "--global", "--prefix", prefix, "--loglevel=error", "node@24.21.0"];
+  return [{ what: "Node 24, for the tests", command }];
 }
 
 /** @param {string} purpose @returns {Step[]} */
@@ -68,19 +76,12 @@ function missingSteps(purpose) {
   const hasPcsc = existsSync(join(root, "node_modules/@pokusew/pcsclite/build/Release/pcsclite.node"));
   const steps = [
     ...systemSteps(purpose),
-    ...npmSteps("npm packages", root, [install], hasPcsc || purpose !== "test"),
+    ...npmSteps("npm packages", root, install, hasPcsc || purpose !== "test"),
   ];
   if (purpose !== "test") return steps;
   // Tests only read the drivers' declarations, so their install scripts are not run.
-  const commands = [
-    [...install, "--ignore-scripts"],
-    ["npm", "rebuild", "node", "--loglevel=error"],
-  ];
-  const hasNode24 = existsSync(join(testTools, "node_modules/node/bin/node"));
-  return [
-    ...steps,
-    ...npmSteps("Appium's drivers and Node 24, for the tests", testTools, commands, hasNode24),
-  ];
+  const drivers = npmSteps("Appium's drivers, for the tests", testTools, [...install, "--ignore-scripts"]);
+  return [...steps, ...drivers, ...node24Steps()];
 }
 
 /** @param {Step} step */
