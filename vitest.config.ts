@@ -1,6 +1,7 @@
 import { defineConfig } from "vitest/config";
 
 const END_TO_END = "test/**/*.e2e.test.ts";
+const SLOW = "test/**/*.slow.test.ts";
 const shared = { testTimeout: 120_000, hookTimeout: 120_000, expect: { poll: { timeout: 60_000 } } };
 
 export default defineConfig({
@@ -18,10 +19,11 @@ export default defineConfig({
           ...shared,
           name: "unit",
           include: ["test/**/*.test.ts"],
-          exclude: [END_TO_END, "**/node_modules"],
+          exclude: [END_TO_END, SLOW, "**/node_modules"],
         },
       },
       { test: { ...shared, name: "e2e", include: [END_TO_END] } },
+      { test: { ...shared, name: "slow", include: [SLOW] } },
     ],
   },
 });
