@@ -63,7 +63,8 @@ const argv = process.argv.slice(2);
 const output = new Output(argv.includes("--json"));
 
 function report(error: unknown): number {
-  output.failure(error instanceof PushtapError ? error.code : "UNEXPECTED", messageOf(error));
+  if (error instanceof PushtapError) output.failure(error.code, error.message, error.remedy);
+  else output.failure("UNEXPECTED", messageOf(error));
   if (process.env.PUSHTAP_DEBUG) console.error(error);
   return error instanceof InputError ? 2 : 1;
 }

@@ -1,4 +1,6 @@
 import { createRequire } from "node:module";
+import { type Remedy, withRemedy } from "../src/remedies.js";
+import { CLI_REMEDIES } from "./remedies.js";
 
 const REDRAW_EVERY_MS = 100;
 const BAR_WIDTH = 24;
@@ -32,11 +34,12 @@ export class Output {
     process.stderr.write(`${printable(text)}\n`);
   }
 
-  warn(text: string): void {
-    this.note(`Warning: ${text}`);
+  warn(text: string, remedy?: Remedy): void {
+    this.note(`Warning: ${withRemedy(text, remedy, CLI_REMEDIES)}`);
   }
 
-  failure(code: string, message: string): void {
+  failure(code: string, problem: string, remedy?: Remedy): void {
+    const message = withRemedy(problem, remedy, CLI_REMEDIES);
     if (this.json) this.result({ error: { code, message } }, "");
     else this.note(`Error: ${message} (${code})`);
   }

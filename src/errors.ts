@@ -1,4 +1,5 @@
 import type { ErrorCode } from "./errorCodes/index.js";
+import type { Remedy } from "./remedies.js";
 
 interface InsidePushtap {
   /** @internal */
@@ -12,10 +13,13 @@ type Code = InsidePushtap extends { isInside: true } ? ErrorCode : ErrorCode | (
 export class PushtapError extends Error {
   override readonly name: string = "PushtapError";
   readonly code: Code;
+  /** @internal */
+  readonly remedy: Remedy | undefined;
 
-  constructor(code: Code, message: string, options?: ErrorOptions) {
+  constructor(code: Code, message: string, options?: ErrorOptions & { remedy?: Remedy }) {
     super(message, options);
     this.code = code;
+    this.remedy = options?.remedy;
   }
 }
 

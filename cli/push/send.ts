@@ -4,6 +4,7 @@ import { previewSend } from "../../src/fcm/message/preview.js";
 import { parseTemplate } from "../../src/fcm/message/template.js";
 import { announceWarnings } from "../../src/fcm/message/warnings.js";
 import { type CommandModule, parseFlags } from "../command.js";
+import type { CheckedCommand } from "./send/checkedCommand.js";
 import { checkEvent } from "./send/eventCheck.js";
 import {
   checkCombination,
@@ -13,10 +14,9 @@ import {
   sendFlagsSchema,
   targetOf,
 } from "./send/flags.js";
-import type { SendJob } from "./send/job.js";
 import { openTokenFile } from "./tokenFile.js";
 
-async function print({ send, output }: SendJob): Promise<number> {
+async function print({ send, output }: CheckedCommand): Promise<number> {
   const { request } = await previewSend(send);
   output.result(request, JSON.stringify(request, null, 2));
   return 0;
@@ -53,10 +53,10 @@ const command: CommandModule = {
       const send = await checkEvent(prepared, flags.app, environment);
       announceWarnings(send, { onWarning: (warning) => output.warn(warning) });
 
-      const job = { send, flags, table, environment, output };
-      if (flags.print) return await print(job);
-      if (flags.queue) return await (await import("./send/queued.js")).sendThroughQueue(job);
-      return await (await import("./send/direct.js")).sendNow(job);
+      const checked = { send, flags, table, environment, output };
+      if (flags.print) return await print(checked);
+      if (flags.queue) return await (await import("./send/queued.js")).sendThroughQueue(checked);
+      return await (await import("./send/direct.js")).sendNow(checked);
     } finally {
       table?.close();
     }

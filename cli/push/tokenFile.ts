@@ -33,7 +33,7 @@ export async function openTokenFile(
     fids,
     locale,
     columns,
-    onWarning: (text) => output.warn(text),
+    onWarning: (text, remedy) => output.warn(text, remedy),
   });
 }
 

@@ -117,7 +117,7 @@ export function listChecker(events: readonly EventClass[], rules = DEFAULT_RULES
   return checkerOf(rules, (className) => {
     const event = byName.get(className);
     if (event) return { ...noFindings(), event };
-    const advice = 'If it is new, write the list again with "pushtap events:list --json".';
+    const advice = "If it is new, write the event list again from the app.";
     return unknownClass(`${className} is not a known event`, className, [...byName.keys()], advice);
   });
 }

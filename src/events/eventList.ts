@@ -56,8 +56,8 @@ function readDocument(path: string): z.output<typeof listSchema> {
   } catch (cause) {
     // JSON.parse quotes the text, and a file given by mistake may hold a key.
     const problem = cause instanceof SyntaxError ? "it is not JSON" : messageOf(cause);
-    const message = `${path} is not an event list: ${problem}. Write it with "pushtap events:list --json".`;
-    throw new InputError("INVALID_EVENT_LIST", message);
+    const message = `${path} is not an event list: ${problem}.`;
+    throw new InputError("INVALID_EVENT_LIST", message, { remedy: "writeEventList" });
   }
   const message = `${path} has version ${version}, and this pushtap reads version ${VERSION}. Update pushtap.`;
   throw new InputError("NEWER_EVENT_LIST", message);

@@ -1,3 +1,4 @@
+import type { Warn } from "../remedies.js";
 import type { Expectations, RowReader } from "./reader.js";
 import { quoted, type Row } from "./row.js";
 import { type ByteSource, openBytes, type TableSource } from "./source.js";
@@ -12,7 +13,7 @@ export interface TableOptions {
   /** A workbook's sheet, by name or from 1. */
   sheet?: string | number;
   /** Is called for each guess that may be wrong. The default is `process.emitWarning`. */
-  onWarning?(message: string): void;
+  onWarning?: Warn;
 }
 
 /** Items in batches, none of them empty. It can be read once, and closes itself when the loop ends. */
@@ -27,13 +28,13 @@ export interface Batches<Item> extends AsyncIterable<Item[]> {
 
 export class Table implements Batches<Row> {
   readonly name: string;
-  readonly warn: (message: string) => void;
+  readonly warn: Warn;
   readonly #reader: RowReader;
   #isClosed = false;
   #isRead = false;
   #hasWarnedOfEncoding = false;
 
-  constructor(name: string, reader: RowReader, warn: (message: string) => void) {
+  constructor(name: string, reader: RowReader, warn: Warn) {
     this.name = name;
     this.#reader = reader;
     this.warn = warn;
@@ -54,7 +55,8 @@ export class Table implements Batches<Row> {
     this.#hasWarnedOfEncoding = true;
     this.warn(
       `The text of ${this.name} is not UTF-8, so it is read as ${guess}: check ${quoted(value)} in row ${row.number}. ` +
-        'If that is wrong, save the file as "CSV UTF-8" or name its code page with --encoding.',
+        'If that is wrong, save the file as "CSV UTF-8".',
+      "nameEncoding",
     );
   }
 

@@ -24,6 +24,7 @@ export interface TokenLayout {
 }
 
 const HEADER_ROWS = 50;
+const CHOOSE = { remedy: "chooseColumn" } as const;
 
 /** What the first rows of a table tell about where its tokens are. */
 export class TokenSample {
@@ -134,16 +135,16 @@ export class TokenSample {
   #only(candidates: number[], header: Row | undefined = this.#shownRow()): number {
     const [column, ...others] = candidates;
     if (column !== undefined && others.length === 0) return column;
-    const choose = "Choose one by name or number with --column.";
     if (column === undefined) {
-      const message = `No token column found in ${this.#file}. ${this.#listColumns()} ${choose}`;
-      throw new InputError("COLUMN_NOT_FOUND", message);
+      const message = `No token column found in ${this.#file}. ${this.#listColumns()}`;
+      throw new InputError("COLUMN_NOT_FOUND", message, CHOOSE);
     }
     const names =
       (header && describeColumns(header, candidates)) || candidates.map((at) => at + 1).join(", ");
     throw new InputError(
       "COLUMN_AMBIGUOUS",
-      `Several columns of ${this.#file} may hold the tokens: ${names}. ${choose}`,
+      `Several columns of ${this.#file} may hold the tokens: ${names}.`,
+      CHOOSE,
     );
   }
 
@@ -152,10 +153,11 @@ export class TokenSample {
     const column = /^[A-Z]$/i.test(wanted) ? Number.parseInt(wanted, 36) - 10 : Number(wanted) - 1;
     if (this.#rows.some(({ cells }) => cells[column] !== undefined)) return column;
     const meant = nearest(wanted, this.#shownRow()?.cells ?? []);
-    const next = meant ? `Did you mean --column "${meant}"?` : "Give --column one of these names or numbers.";
+    const hint = meant ? ` Did you mean "${meant}"?` : "";
     throw new InputError(
       "COLUMN_NOT_FOUND",
-      `No column "${wanted}" in ${this.#file}. ${this.#listColumns()} ${next}`,
+      `No column "${wanted}" in ${this.#file}. ${this.#listColumns()}${hint}`,
+      CHOOSE,
     );
   }
 

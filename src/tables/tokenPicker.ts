@@ -101,7 +101,7 @@ export class TokenPicker {
     }
     if (!this.#hasWarned) {
       const place = `Row ${number} of ${this.#table.name} has a token in column ${found + 1}`;
-      this.#table.warn(`${place}, but only column ${column + 1} is read. Choose with --column.`);
+      this.#table.warn(`${place}, but only column ${column + 1} is read.`, "chooseColumn");
     }
     this.#hasWarned = true;
     return undefined;

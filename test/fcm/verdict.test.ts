@@ -60,7 +60,7 @@ test.each([
   [[{ reason: "SomethingNew" }], /Correct this: SomethingNew\./],
   [
     [{ fieldViolations: [{ field: "message.android.ttl", description: "Too long." }] }],
-    /Correct this: message.android.ttl: Too long\. --print/,
+    /Correct this: message.android.ttl: Too long\./,
   ],
   [[], /Compare it with FCM's answer/],
 ])("a 400 with %j says what to correct", (details, message) => {

@@ -46,7 +46,7 @@ test.each([
   const warnings = [];
   const [row] = await collect(open(iconv.encode(`url,password\na,${text}\nb,${text}\n`, encoding), warnings));
   expect(row.values.password).toBe(text);
-  expect(warnings).toEqual([expect.stringMatching(/row 2.*--encoding/)]);
+  expect(warnings).toEqual([expect.stringMatching(/row 2.*CSV UTF-8/)]);
 });
 
 test("a guess that touches no used cell is not worth a warning", async () => {

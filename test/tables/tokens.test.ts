@@ -71,7 +71,7 @@ test("a bad first token is no header, and a guessed header is told of", async ()
 test("tells of tokens in a column that is not read", async () => {
   const warnings = [];
   await read(`token,old_token\n${A},\n,${B}\n,${C}`, { onWarning: (text) => warnings.push(text) });
-  expect(warnings).toEqual([expect.stringMatching(/Row 3 .* column 2.*--column/)]);
+  expect(warnings).toEqual([expect.stringMatching(/Row 3 .* column 2/)]);
 });
 
 test("a list's bad line is passed on whole, and a word above its header is told of", async () => {
@@ -94,12 +94,12 @@ test("a header alone gives no tokens", async () => {
 });
 
 test.each([
-  [`ios_token,android_token\n${A},${B}`, undefined, /1 "ios_token", 2 "android_token".*--column/],
-  [`fcm_token,old_token\n,${B}`, undefined, /1 "fcm_token", 2 "old_token".*--column/],
-  ["id,remember_token,api_token\n1,x,y", undefined, /No token column.*2 "remember_token".*--column/],
+  [`ios_token,android_token\n${A},${B}`, undefined, /1 "ios_token", 2 "android_token"/],
+  [`fcm_token,old_token\n,${B}`, undefined, /1 "fcm_token", 2 "old_token"/],
+  ["id,remember_token,api_token\n1,x,y", undefined, /No token column.*2 "remember_token"/],
   [`id token\n1 ${A}`, undefined, /share a cell .* row 2/],
   ["email\nsam@example.com", undefined, /No token column/],
-  ["id,token\n1,x", "tokn", /Did you mean --column "token"/],
+  ["id,token\n1,x", "tokn", /Did you mean "token"/],
   ["id,token\n1,x", 3, /No column "3"/],
   ["\n\n", undefined, /no rows/],
 ])("refuses %j", async (content, column, message) => {

@@ -7,14 +7,14 @@ import { FcmClient } from "../../../src/fcm/transport/client.js";
 import { INTERRUPTED, interruption } from "../../interruption.js";
 import { countsText, NOBODY, printSummary } from "../summaries.js";
 import { stopReadingPipe } from "../tokenFile.js";
-import type { SendJob } from "./job.js";
+import type { CheckedCommand } from "./checkedCommand.js";
 import { Report } from "./report.js";
 
 const PROGRESS_EVERY_MS = 100;
 
 async function sendSingle(
   client: FcmClient,
-  { send, output }: SendJob,
+  { send, output }: CheckedCommand,
   options: DirectOptions,
 ): Promise<number> {
   const outcome = await sendOne(client, send, {
@@ -37,12 +37,14 @@ async function sendSingle(
     outcome,
     `${outcome.outcome === "dead" ? "The token is dead" : "The send failed"} (${outcome.code}). ${outcome.message}`,
   );
+  if (outcome.outcome === "failed" && outcome.code === "INVALID_ARGUMENT")
+    output.note("--print shows the request.");
   return 1;
 }
 
 async function sendToAudience(
   client: FcmClient,
-  { send, environment }: SendJob,
+  { send, environment }: CheckedCommand,
   options: DirectOptions,
 ): Promise<Summary> {
   const { audience } = send;
@@ -56,10 +58,10 @@ async function sendToAudience(
 
 async function sendBulk(
   client: FcmClient,
-  job: SendJob,
+  checked: CheckedCommand,
   options: DirectOptions & { signal: AbortSignal },
 ): Promise<number> {
-  const { table, output } = job;
+  const { table, output } = checked;
   let progress: Readonly<Summary> = emptySummary();
   stopReadingPipe(table, options.signal);
   options.signal.addEventListener("abort", () =>
@@ -75,7 +77,7 @@ async function sendBulk(
   const retried = new Set<string>();
   let broke = false;
   try {
-    progress = await sendToAudience(client, job, {
+    progress = await sendToAudience(client, checked, {
       ...options,
       onResult(result, latest) {
         progress = latest;
@@ -99,8 +101,8 @@ async function sendBulk(
   return broke || progress.failed > 0 ? 1 : 0;
 }
 
-export async function sendNow(job: SendJob): Promise<number> {
-  const { send, flags, environment, output } = job;
+export async function sendNow(checked: CheckedCommand): Promise<number> {
+  const { send, flags, environment, output } = checked;
   const projects = new Projects(environment);
   const client = new FcmClient(projects.account(projects.nameOf(send.project)), fcmSettings(environment));
   for (const warning of projects.warnings) output.warn(warning);
@@ -108,7 +110,7 @@ export async function sendNow(job: SendJob): Promise<number> {
   const report = new Report(output, { path: flags.report, source: flags.tokens, listsRows: !isSingle });
   try {
     const options = { signal: interruption(), onResult: report.add.bind(report) };
-    return await (isSingle ? sendSingle : sendBulk)(client, job, options);
+    return await (isSingle ? sendSingle : sendBulk)(client, checked, options);
   } finally {
     client.close();
     report.close();

@@ -6,12 +6,12 @@ import { submitSend } from "../../../queues/sends/submit.js";
 import { type Store, withStore } from "../../../queues/store.js";
 import { INTERRUPTED, interruption } from "../../interruption.js";
 import { countsText, NOBODY, printSummary } from "../summaries.js";
-import type { SendJob } from "./job.js";
+import type { CheckedCommand } from "./checkedCommand.js";
 import { Report } from "./report.js";
 
 async function submit(
   store: Store,
-  { send, flags, table, output }: SendJob,
+  { send, flags, table, output }: CheckedCommand,
   report: Report,
 ): Promise<SendSummary> {
   let read = 0;
@@ -34,7 +34,7 @@ async function submit(
 
 async function follow(
   store: Store,
-  { flags, output }: SendJob,
+  { flags, output }: CheckedCommand,
   id: string,
   report: Report,
 ): Promise<SendSummary> {
@@ -59,14 +59,14 @@ async function follow(
   return record.summary;
 }
 
-export async function sendThroughQueue(job: SendJob): Promise<number> {
-  const { flags, environment, output } = job;
+export async function sendThroughQueue(checked: CheckedCommand): Promise<number> {
+  const { flags, environment, output } = checked;
   const report = new Report(output, { path: flags.report, source: flags.tokens, listsRows: true });
   try {
     const summary = await withStore(environment, async (store) => {
-      const queued = await submit(store, job, report);
+      const queued = await submit(store, checked, report);
       return flags.wait
-        ? { ...(await follow(store, job, queued.id, report)), replayed: queued.replayed }
+        ? { ...(await follow(store, checked, queued.id, report)), replayed: queued.replayed }
         : queued;
     });
     // A scheduled send looks its devices up when it is due.

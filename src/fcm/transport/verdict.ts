@@ -101,7 +101,7 @@ function messageAdvice({ said, reasons: [reason], fields }: FcmError): string {
   if (apnsAdvice) return `Apple refused the message with ${reason}. ${apnsAdvice}`;
   const causes = [reason, ...flaws].filter(Boolean).join("; ").slice(0, MAX_QUOTED_CHARS);
   const advice = causes ? `Correct this: ${causes.replace(/\.$/, "")}.` : "Compare it with FCM's answer.";
-  return `FCM refused the message, not the token. ${advice} --print shows the request.`;
+  return `FCM refused the message, not the token. ${advice}`;
 }
 
 /** A quota's subject may be a project whose id holds one of these words, so project ids are passed over. */

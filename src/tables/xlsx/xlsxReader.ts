@@ -1,4 +1,5 @@
 import { InputError, messageOf, PushtapError } from "../../errors.js";
+import type { Warn } from "../../remedies.js";
 import type { Expectations, RowReader } from "../reader.js";
 import { type Row, sizeOf } from "../row.js";
 import type { ByteSource } from "../source.js";
@@ -15,7 +16,7 @@ const BATCH_BYTES = 2 * 1024 * 1024;
 
 interface XlsxOptions extends Expectations {
   sheet?: string | number;
-  warn(message: string): void;
+  warn: Warn;
 }
 
 interface SheetBatch {
@@ -76,7 +77,7 @@ async function likeliestSheet(
     : sheets.filter(({ isHidden }) => isHidden);
   if (others.length > 0) {
     const reading = chosen ? `Reading sheet "${chosen.name}" of ${file}` : `Reading no sheet of ${file}`;
-    warn(`${reading}, not ${listed(others)}. Choose a sheet with --sheet.`);
+    warn(`${reading}, not ${listed(others)}.`, "chooseSheet");
   }
   return chosen;
 }

@@ -5,7 +5,7 @@ import type { Output } from "../../output.js";
 import type { SendFlags } from "./flags.js";
 
 /** A checked `fcm:send` command, ready to be sent directly or queued. */
-export interface SendJob {
+export interface CheckedCommand {
   send: PreparedSend;
   flags: SendFlags;
   /** The open `--tokens` file. */
