@@ -1,6 +1,14 @@
 import { InputError } from "../errors.js";
 import { escapeText } from "../ndef/vcard/property.js";
 import { nearest } from "../nearest.js";
+import {
+  type Filler,
+  jsonFiller,
+  namesIn,
+  type TemplateRules,
+  textFiller,
+  urlFiller,
+} from "../placeholders.js";
 import type { Mirror } from "./tags/tag.js";
 
 /** The cells of a batch's row. */
@@ -23,62 +31,67 @@ export const MIRRORED: Record<Mirror, { placeholder: string; shape: string }> = 
   both: { placeholder: "{uid}x{counter}", shape: "00000000000000x000000" },
 };
 
-/** `{{name}}`, the pair that a mirror of both fills, or `{name}`. */
-const PLACEHOLDER = /\{(\{[^{}]+\})\}|\{uid\}x\{counter\}|\{([^{}]+)\}/gi;
-
 function refuse(message: string): never {
   throw new InputError("INVALID_TEMPLATE", message);
 }
 
-/** The names in braces anywhere in these records. */
-export function placeholderNames(json: unknown): string[] {
-  if (typeof json === "string") return [...json.matchAll(PLACEHOLDER)].flatMap(([, , name]) => name ?? []);
-  return json instanceof Object ? Object.values(json).flatMap(placeholderNames) : [];
+function refuseUnplaced(kind: Mirror): never {
+  refuse(`This mirror needs ${MIRRORED[kind].placeholder} in the message, written just like that.`);
 }
 
-/** Keeps a cell's text from changing the structure around it. A cell that starts a link is taken as a link. */
-function escaped(value: string, text: string, at: number, field: string, record: object): string {
-  if ((field === "uri" || field === "url") && at > 0) {
-    const encoded = encodeURIComponent(value);
-    return /^(tel|sms|mailto):[^?]*$/i.test(text.slice(0, at))
-      ? encoded.replace(/%2B|%40/g, decodeURIComponent)
-      : encoded;
+function refuseUnknown(name: string, { mirror, row }: TemplateValues): never {
+  if (name.toLowerCase() === "counter") {
+    if (mirror?.kind === "both") refuseUnplaced("both");
+    refuse("{counter} needs a mirror of the counter, and can stand only once.");
   }
-  const isJson = field === "data" && "mimeType" in record && /[/+]json\b/i.test(String(record.mimeType));
-  if (isJson && at > 0) return JSON.stringify(value).slice(1, -1);
-  return field === "extra" ? escapeText(value) : value;
-}
-
-function refuseUnknown(name: string, row: TemplateRow | undefined): never {
-  if (name.toLowerCase() === "counter")
-    refuse("{counter} needs --mirror counter or both, and can stand only once.");
   const known = ["uid", ...(row?.headings ?? [])].filter(Boolean);
   const guess = nearest(name, known);
   const choice = guess ? `Did you mean {${guess}}?` : `Use ${known.map((one) => `{${one}}`).join(", ")}.`;
   refuse(`There is no placeholder {${name}}. ${choice} For the braces themselves, write {{${name}}}.`);
 }
 
+/** The names in braces anywhere in these records. */
+export function placeholderNames(json: unknown): string[] {
+  if (typeof json === "string") return namesIn(json);
+  return json instanceof Object ? Object.values(json).flatMap(placeholderNames) : [];
+}
+
+/** Chooses the escaping by the record's field, so that a cell cannot change the structure around it. */
+function fillerFor(text: string, field: string, record: object, row: TemplateRow | undefined): Filler {
+  const rules: TemplateRules = {
+    code: "INVALID_TEMPLATE",
+    keepsAddresses: true,
+    keepsBareJson: true,
+    // JSON has braces of its own, and a Wi-Fi password may have some too.
+    isPlaceholder: (braces) =>
+      /^\{(\{|uid\})/i.test(braces) ||
+      !(field === "password" || /["':]|^\{\s*\}$/.test(braces)) ||
+      row?.cell(braces.slice(1, -1)) !== undefined,
+  };
+  if (field === "uri" || field === "url") return urlFiller(text, rules);
+  const isJson = field === "data" && "mimeType" in record && /[/+]json\b/i.test(String(record.mimeType));
+  if (isJson) return jsonFiller(text, rules);
+  return textFiller(text, rules, field === "extra" ? escapeText : undefined);
+}
+
 /** Fills in every text of the records, in one pass, so that braces inside a cell stay as they are. */
-export function fillTemplate(records: readonly unknown[], { uid, mirror, row }: TemplateValues): unknown[] {
+export function fillTemplate(records: readonly unknown[], values: TemplateValues): unknown[] {
+  const { uid, mirror, row } = values;
   let unplaced = mirror;
-  const fillText = (text: string, field: string, record: object): string =>
-    text.replace(PLACEHOLDER, (whole, literal: string | undefined, name: string | undefined, at: number) => {
-      if (literal) return literal;
-      if (unplaced && whole.toLowerCase() === MIRRORED[unplaced.kind].placeholder) {
-        const shown = MIRRORED[unplaced.kind].shape.replaceAll("0", unplaced.digit);
+  /** The digits for the mirror's placeholders that are still to come. */
+  let mirrored: string[] = [];
+  const fillText = (text: string, field: string, record: object): string => {
+    const lookUp = (name: string, at: number): string => {
+      if (unplaced && text.slice(at).toLowerCase().startsWith(MIRRORED[unplaced.kind].placeholder)) {
+        mirrored = MIRRORED[unplaced.kind].shape.replaceAll("0", unplaced.digit).split("x");
         unplaced = undefined;
-        return shown;
       }
-      if (!name) return `${fillText("{uid}", field, record)}x${fillText("{counter}", field, record)}`;
-      if (name.toLowerCase() === "uid") return uid;
-      const value = row?.cell(name);
+      const value = mirrored.shift() ?? (name.toLowerCase() === "uid" ? uid : row?.cell(name));
       if (value === "" && field === "uri") refuse(`Its link needs {${name}}, but that cell is empty.`);
-      if (value !== undefined) return escaped(value, text, at, field, record);
-      // JSON has braces of its own, and a Wi-Fi password may have some too.
-      if (/["':]|^\s*$/.test(name) || field === "password") return whole;
-      const isMisplaced = mirror?.kind === "both" && name.toLowerCase() === "counter";
-      return isMisplaced ? refuseUnplaced("both") : refuseUnknown(name, row);
-    });
+      return value ?? refuseUnknown(name, values);
+    };
+    return fillerFor(text, field, record, row)(lookUp);
+  };
   const fill = (json: unknown, field: string, record: object): unknown => {
     if (typeof json === "string") return fillText(json, field, record);
     if (Array.isArray(json)) return json.map((item) => fill(item, field, record));
@@ -87,8 +100,4 @@ export function fillTemplate(records: readonly unknown[], { uid, mirror, row }: 
   };
   const filled = records.map((record) => fill(record, "", {}));
   return unplaced ? refuseUnplaced(unplaced.kind) : filled;
-}
-
-function refuseUnplaced(kind: Mirror): never {
-  refuse(`--mirror ${kind} needs ${MIRRORED[kind].placeholder} in the message, written just like that.`);
 }

@@ -64,6 +64,10 @@ test("no value breaks out of JSON or a URL", async () => {
 test.each([
   [{ url: "/orders/{v}/show" }, "..", /Row 7: .*out of its path/],
   [{ url: "/{v}/example.com" }, "", /Row 7: .*another host/],
+  [{ url: "https://{v}/other.example" }, "", /Row 7: .*another host/],
+  [{ url: "https://{v}.example.com/a" }, "", /Row 7: .*another host/],
+  [{ url: "https://{v}:8443/a" }, "", /Row 7: .*another host/],
+  [{ data: { photo: "//{v}/other.example" } }, "", /Row 7: .*another host/],
   [{ badge: "{v}" }, "many", /Row 7: badge/],
   [{ payload: "{v}" }, "[1]", /Row 7: .*JSON object/],
   [{ payload: "{id:{v}}" }, "1", /^The payload is not valid JSON/],

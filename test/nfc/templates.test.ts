@@ -36,9 +36,26 @@ test.each([
     'x"',
     { data: '{"a":{"b":"x\\""},"c":{"d":1}}' },
   ],
+  ...[
+    ["null", "null"],
+    ["[1,2]", "[1,2]"],
+    ["007", '"007"'],
+    ['1,"admin":true', '"1,\\"admin\\":true"'],
+  ].map(([a, json]) => [
+    { type: "mime", mimeType: "application/json", data: '{"a":{a}}' },
+    a,
+    { data: `{"a":${json}}` },
+  ]),
   [{ type: "wifi", ssid: "{a}", password: "pass{word}" }, "Net", { ssid: "Net", password: "pass{word}" }],
 ])("%j with the cell %j", (record, a, expected) => {
   expect(filled(record, { a })).toMatchObject(expected);
+});
+
+test.each([
+  [{ type: "uri", uri: "https://a.io/p/{a}/show" }, "..", /out of its path/],
+  [{ type: "vcard", vcard: { firstName: "Sam", url: "https://{a}/other.example" } }, "", /another host/],
+])("%j refuses the cell %j", (record, a, reason) => {
+  expect(() => filled(record, { a })).toThrow(expect.objectContaining(failure("INVALID_TEMPLATE", reason)));
 });
 
 test("any cell comes back whole from a link's query", () => {
@@ -56,7 +73,7 @@ test("any cell comes back whole from a link's query", () => {
 
 test.each([
   [link("{udi}"), { template: true }, /Did you mean \{uid\}/],
-  [link("{counter}"), { template: true }, /needs --mirror/],
+  [link("{counter}"), { template: true }, /needs a mirror/],
   [link("x"), { mirror: "uid" }, /needs \{uid\}/],
   [link("{uid}/{counter}"), { mirror: "both" }, /needs \{uid\}x\{counter\}/],
   [link("{counter}{counter}"), { mirror: "counter" }, /only once/],

@@ -1,23 +1,24 @@
 import { InputError } from "../../errors.js";
 import type { FieldNamer } from "../../parseInput.js";
+import {
+  type Filler,
+  hasPlaceholders,
+  jsonFiller,
+  type Lookup,
+  makesJson,
+  namesIn,
+  textFiller,
+  urlFiller,
+} from "../../placeholders.js";
 import { mapBatches, type Recipient, type Source } from "../request/recipients.js";
 import type { ParsedPush } from "../request/request.js";
 import type { Translation } from "../request/types.js";
 import { translationFor } from "./content.js";
 import { refusalOf } from "./personal.js";
-import {
-  columnsIn,
-  type Filler,
-  hasPlaceholders,
-  jsonFiller,
-  makesJson,
-  textFiller,
-  urlFiller,
-  type Values,
-} from "./placeholders.js";
 import { type PreparedSend, parsePush, preparePersonal } from "./prepare.js";
 
-export type TemplateRow = Recipient & { values?: Values };
+/** A recipient with its row's values, by column. */
+export type TemplateRow = Recipient & { values?: Readonly<Record<string, string>> };
 
 /** A push with `{column}` placeholders. */
 export interface Template {
@@ -26,7 +27,7 @@ export interface Template {
   prepare(rows: Source<readonly TemplateRow[]>): PreparedSend;
 }
 
-type Fill = (values: Values, locale: string | undefined) => string | undefined;
+type Fill = (lookUp: Lookup, locale: string | undefined) => string | undefined;
 
 const TEXT_FIELDS = ["title", "body"] as const;
 
@@ -48,12 +49,12 @@ function dataFiller(key: string, template: string): Filler {
 /** Fills the text of each row's own locale. */
 function translatedFill(field: keyof Translation, { [field]: text, translations }: ParsedPush): Fill {
   const fillers = new Map<string, Filler>();
-  return (values, locale) => {
+  return (lookUp, locale) => {
     const template = translationFor(translations, locale)?.[field] ?? text;
     if (template === undefined) return undefined;
     const fill = fillers.get(template) ?? textFiller(template);
     fillers.set(template, fill);
-    return fill(values);
+    return fill(lookUp);
   };
 }
 
@@ -65,7 +66,7 @@ export function parseTemplate(
   const columns = new Set<string>();
   const isTemplate = (text: unknown): text is string => {
     if (!hasPlaceholders(text)) return false;
-    for (const column of columnsIn(text)) columns.add(column);
+    for (const column of namesIn(text)) columns.add(column);
     return true;
   };
   const fills: [string, Fill][] = isTemplate(badge) ? [["badge", textFiller(badge)]] : [];
@@ -89,9 +90,10 @@ export function parseTemplate(
   for (const [key] of dataFills) delete push.data?.[key];
 
   function entryOf({ token, kind, locale, values = {} }: TemplateRow): Record<string, unknown> {
+    const lookUp: Lookup = (column) => values[column] ?? "";
     const filled = (some: [string, Fill][]): Record<string, unknown> => {
       const fields: Record<string, unknown> = {};
-      for (const [name, fill] of some) fields[name] = fill(values, locale);
+      for (const [name, fill] of some) fields[name] = fill(lookUp, locale);
       return fields;
     };
     const data = dataFills.length > 0 ? filled(dataFills) : undefined;
