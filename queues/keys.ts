@@ -40,6 +40,10 @@ export const keys = {
   unclaimedCount: (project: string) => `pushtap:devices:${project}:unclaimed`,
   /** Followed by the user's id. */
   userPrefix: (project: string) => `pushtap:devices:${project}:user:`,
+  /** Followed by the user's id. */
+  userTopicsPrefix: (project: string) => `pushtap:devices:${project}:topics:`,
+  /** Subscriptions that FCM has yet to change, by the time of their next attempt. */
+  topicChanges: (project: string) => `pushtap:devices:${project}:topicChanges`,
 
   /** The highest counter seen for each NTAG 424, by UID. */
   tapCounters: "pushtap:taps",

@@ -1,12 +1,15 @@
 import { z } from "zod";
 import { InputError } from "../src/errors.js";
 import { Projects } from "../src/fcm/account/projects.js";
+import { fcmSettings } from "../src/fcm/account/settings.js";
+import { TopicClient } from "../src/fcm/topics/client.js";
 import { parseInput } from "../src/parseInput.js";
 import type { Environment } from "../src/settings/environment.js";
 import { DeviceRegistry } from "./devices/registry.js";
 import { Jobs } from "./jobs.js";
 import { FORMAT_VERSION, keys } from "./keys.js";
 import type { Log } from "./log.js";
+import { sharedRateLimiter } from "./rateLimit.js";
 import type { Connection, OutagePolicy } from "./redis/connection.js";
 import { startWarnings } from "./redis/inspection.js";
 import { monitorRedis } from "./redis/monitor.js";
@@ -28,6 +31,8 @@ export interface Store {
   /** How long a finished send is kept. */
   keepMs: number;
   devices(project: string): DeviceRegistry;
+  /** Throws if this process has no key for the project. */
+  topicClient(project: string): TopicClient;
   close(): Promise<void>;
 }
 
@@ -57,14 +62,24 @@ export async function openStore(
     const jobs = new Jobs(redis);
     await Promise.all(Object.values(jobs.queues).map((queue) => queue.waitUntilReady()));
     const projects = new Projects(environment);
+    const topicClients = new Map<string, TopicClient>();
+    const topicClient = (project: string): TopicClient => {
+      const account = projects.account(project);
+      const limiter = sharedRateLimiter(redis, `${account.projectId}:topics`);
+      const client = topicClients.get(project) ?? new TopicClient(account, fcmSettings(environment), limiter);
+      topicClients.set(project, client);
+      return client;
+    };
     return {
       redis,
       warnings: forService ? [...projects.warnings, ...(await startWarnings(redis, environment))] : [],
       jobs,
       projects,
       keepMs: Math.ceil(keepHours * 3_600_000),
-      devices: (project) => new DeviceRegistry(redis, project),
+      devices: (project) => new DeviceRegistry(redis, project, () => topicClient(project)),
+      topicClient,
       async close() {
+        for (const client of topicClients.values()) client.close();
         await jobs.close();
         await server.close();
       },

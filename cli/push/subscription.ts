@@ -2,16 +2,20 @@ import { z } from "zod";
 import { InputError } from "../../src/errors.js";
 import { Projects } from "../../src/fcm/account/projects.js";
 import { fcmSettings } from "../../src/fcm/account/settings.js";
-import { emptySummary, problemOf, type Summary } from "../../src/fcm/request/outcome.js";
+import {
+  emptySummary,
+  problemOf,
+  type RecipientResult,
+  type Summary,
+} from "../../src/fcm/request/outcome.js";
 import { type RecipientBatches, tokenBatches, tokenScreen } from "../../src/fcm/request/recipients.js";
 import { projectSchema, topicSchema, userSchema } from "../../src/fcm/request/request.js";
-import { topicAccess } from "../../src/fcm/topics/topicAccess.js";
 import {
   type ChangeOptions,
-  changeSubscription,
-  type SubscriptionChange,
+  type SubscriptionAction,
   type SubscriptionResult,
-} from "../../src/fcm/topics/topics.js";
+  TopicClient,
+} from "../../src/fcm/topics/client.js";
 import { parseInput } from "../../src/parseInput.js";
 import { type CommandModule, collect, parseFlags } from "../command.js";
 import { INTERRUPTED, interruption } from "../interruption.js";
@@ -37,6 +41,20 @@ interface Run {
 
 const NOT_REACHED = { outcome: "pending", ...problemOf("INTERRUPTED") } as const;
 
+type RowResult = { row: number } & (SubscriptionResult | Exclude<RecipientResult, { outcome: "accepted" }>);
+
+function count(result: RowResult, summary: Summary, report: Report): void {
+  summary.total++;
+  summary[result.outcome]++;
+  report.add(result.outcome === "accepted" ? { ...result, messageId: "" } : result);
+}
+
+function countResults(results: SubscriptionResult[], report: Report): Summary {
+  const summary = emptySummary();
+  for (const [index, result] of results.entries()) count({ row: index + 1, ...result }, summary, report);
+  return summary;
+}
+
 async function changeAll(
   batches: RecipientBatches,
   { change, signal, report, onProgress }: Run,
@@ -49,16 +67,14 @@ async function changeAll(
     const results = (signal.aborted ? [] : await change(tokens)).values();
     for (const [index, { row, token }] of batch.entries()) {
       const result = refusals[index] ?? results.next().value ?? NOT_REACHED;
-      summary.total++;
-      summary[result.outcome]++;
-      report.add({ row, token, ...(result.outcome === "accepted" ? { ...result, messageId: "" } : result) });
+      count({ row, token, ...result }, summary, report);
     }
     onProgress(summary);
   }
   return summary;
 }
 
-export function subscriptionCommand(change: SubscriptionChange): CommandModule {
+export function subscriptionCommand(change: SubscriptionAction): CommandModule {
   return {
     declare: (program) =>
       declareTokenFileFlags(
@@ -67,7 +83,7 @@ export function subscriptionCommand(change: SubscriptionChange): CommandModule {
           .argument("[token...]", "FCM tokens")
           .option("--tokens <file>", "a list, CSV, TSV or xlsx file of tokens; - for stdin"),
       )
-        .option("--user <id>", "a user's registered devices, repeatable", collect)
+        .option("--user <id>", "a user, whose devices follow from now on; repeatable", collect)
         .option("--report <file>", "write a CSV row per token")
         .option(...PROJECT_FLAG),
     examples: [
@@ -86,7 +102,10 @@ export function subscriptionCommand(change: SubscriptionChange): CommandModule {
         );
       }
       const projects = new Projects(environment);
-      const access = topicAccess(projects.account(projects.nameOf(flags.project)), fcmSettings(environment));
+      const client = new TopicClient(
+        projects.account(projects.nameOf(flags.project)),
+        fcmSettings(environment),
+      );
       const table = flags.tokens === undefined ? undefined : await openTokenFile(flags.tokens, flags, output);
       const report = new Report(output, { path: flags.report, source: flags.tokens, listsRows: true });
       const signal = interruption();
@@ -98,7 +117,7 @@ export function subscriptionCommand(change: SubscriptionChange): CommandModule {
           output.note(`${message} Trying again in ${Math.ceil(waitMs / 1000)} s.`),
       };
       const run: Run = {
-        change: (tokens) => changeSubscription(access, change, topic, tokens, options),
+        change: (tokens) => client.changeTokens(change, topic, tokens, options),
         onProgress: (summary) => output.progress(countsText(summary), table?.fraction),
         signal,
         report,
@@ -106,8 +125,8 @@ export function subscriptionCommand(change: SubscriptionChange): CommandModule {
       try {
         const users = [...new Set(flags.user)];
         const summary = flags.user
-          ? await (await import("./registry.js")).withRegistry(environment, flags.project, (registry) =>
-              changeAll(registry.recipients({ kind: "users", users }), run),
+          ? await (await import("./registry.js")).withRegistry(environment, flags.project, async (registry) =>
+              countResults(await registry.topics.change(change, topic, users, options), report),
             )
           : await changeAll(table ?? tokenBatches(listed), run);
         if (summary.total === 0) output.warn(NOBODY);
@@ -115,6 +134,7 @@ export function subscriptionCommand(change: SubscriptionChange): CommandModule {
         if (signal.aborted) return INTERRUPTED;
         return summary.failed > 0 ? 1 : 0;
       } finally {
+        client.close();
         report.close();
       }
     },

@@ -88,24 +88,14 @@ class PushtapClient
     public function bind(object|int|string $user, string $token, ?string $platform = null, ?string $locale = null, ?string $project = null): void
     {
         $binding = ['user' => Address::userId($user)] + array_filter(compact('platform', 'locale'));
-        $this->call('PUT', self::devicePath($token, $project), $binding);
+        $this->call('PUT', self::devicePath($token).self::queryOf(compact('project')), $binding);
     }
 
     /** Takes the device from its user, as at sign-out. With `$from`, another user's device is left alone. */
     public function unbind(string $token, object|int|string|null $from = null, ?string $project = null): void
     {
-        $path = self::devicePath($token, $project);
-        // A PUT alone would register a token that is unknown or dead.
-        try {
-            $owner = $this->call('GET', $path)['user'] ?? null;
-        } catch (PushtapException $refusal) {
-            throw_unless($refusal->errorCode === 'DEVICE_NOT_FOUND', $refusal);
-
-            return;
-        }
-        if ($from === null || $owner === Address::userId($from)) {
-            $this->call('PUT', $path, ['user' => null]);
-        }
+        $user = $from === null ? null : Address::userId($from);
+        $this->call('DELETE', self::devicePath($token).'/user'.self::queryOf(compact('user', 'project')));
     }
 
     /** @return list<array{token: string, outcome: string, code?: string, message?: string}> */
@@ -165,7 +155,7 @@ class PushtapClient
         if ($to === null) {
             return [];
         }
-        $path = '/v1/topics/'.self::segment('topic', $topic)."/{$change}".self::queryOf($project);
+        $path = '/v1/topics/'.self::segment('topic', $topic)."/{$change}".self::queryOf(compact('project'));
         $results = $this->call('POST', $path, isset($to['token']) ? ['tokens' => [$to['token']]] : $to)['results'] ?? [];
         $refused = array_values(array_filter($results, fn (array $result): bool => $result['outcome'] !== 'accepted'));
         if ($refused !== []) {
@@ -195,9 +185,9 @@ class PushtapClient
         return '/v1/sends/'.self::segment("send's id", is_string($send) ? $send : $send->id);
     }
 
-    private static function devicePath(string $token, ?string $project): string
+    private static function devicePath(string $token): string
     {
-        return '/v1/devices/'.self::segment('token', $token).self::queryOf($project);
+        return '/v1/devices/'.self::segment('token', $token);
     }
 
     /** An empty part of a path, or one of dots, would lead to another route. */
@@ -208,8 +198,9 @@ class PushtapClient
             : rawurlencode($value);
     }
 
-    private static function queryOf(?string $project): string
+    /** @param  array<string, string|null>  $fields  Those that are null are left out. */
+    private static function queryOf(array $fields): string
     {
-        return $project === null ? '' : '?project='.rawurlencode($project);
+        return rtrim('?'.Arr::query($fields), '?');
     }
 }

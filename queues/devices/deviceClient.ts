@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { Platform } from "../../src/fcm/request/device.js";
-import { projectSchema, tokenSchema } from "../../src/fcm/request/request.js";
+import { projectSchema, tokenSchema, userSchema } from "../../src/fcm/request/request.js";
 import { parseInput } from "../../src/parseInput.js";
 import { explainOutage } from "../redis/outages.js";
 import type { Store } from "../store.js";
@@ -36,12 +36,15 @@ export interface DeviceQuery extends ProjectOption {
 export interface Devices {
   /** Registers the device if it is new, and moves it to `binding.user`. */
   bind(token: string, binding?: DeviceBinding): Promise<Device>;
+  /** Takes the device from its user, but with `user` only if it is that user's. Resolves with whether it did. */
+  unbind(token: string, options?: ProjectOption & { user?: string | number | bigint }): Promise<boolean>;
   list(query?: DeviceQuery): Promise<DevicePage>;
   /** Resolves with whether the device was registered. */
   remove(token: string, options?: ProjectOption): Promise<boolean>;
 }
 
 const deviceSchema = z.strictObject({ token: tokenSchema, project: projectSchema.optional() });
+const signOutSchema = deviceSchema.extend({ user: userSchema.optional() });
 
 export function devicesIn(store: Store): Devices {
   async function using<Result>(
@@ -57,6 +60,10 @@ export function devicesIn(store: Store): Devices {
       const device = parseInput(deviceSchema, { token, project }, "INVALID_REQUEST");
       const details = parseInput(bindingSchema, binding, "INVALID_REQUEST");
       return using(device.project, (registry) => registry.put({ token: device.token, ...details }));
+    },
+    async unbind(token, options) {
+      const device = parseInput(signOutSchema, { ...options, token }, "INVALID_REQUEST");
+      return using(device.project, (registry) => registry.unbind(device.token, device.user));
     },
     async list(query = {}) {
       const checked = parseInput(deviceQuerySchema, query, "INVALID_REQUEST");

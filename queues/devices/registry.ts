@@ -3,6 +3,7 @@ import { PushtapError } from "../../src/errors.js";
 import type { RegistryAudience } from "../../src/fcm/message/prepare.js";
 import type { Platform } from "../../src/fcm/request/device.js";
 import type { Recipient } from "../../src/fcm/request/recipients.js";
+import type { TopicClient } from "../../src/fcm/topics/client.js";
 import { keys } from "../keys.js";
 import {
   type Addressee,
@@ -14,7 +15,9 @@ import {
   type StoredDevice,
   unpack,
 } from "./device.js";
-import { countOfUsers, devicesOfUsers, page, register, removeUnlessSeenAfter } from "./scripts.js";
+import { countOfUsers, devicesOfUsers, page, register, removeUnlessSeenAfter, unbind } from "./scripts.js";
+import { SLICE_SIZE, slices } from "./slices.js";
+import { type PendingChange, UserTopics } from "./userTopics.js";
 
 /** A field that is left out keeps its value. */
 export interface Registration {
@@ -38,13 +41,10 @@ export interface DeviceWindow {
   next: string | null;
 }
 
-const DEVICES_PER_CALL = 500;
 const NO_LIMIT = -1;
 
-function* slices<Item>(items: readonly Item[]): Generator<Item[]> {
-  for (let start = 0; start < items.length; start += DEVICES_PER_CALL)
-    yield items.slice(start, start + DEVICES_PER_CALL);
-}
+type Counted = [count: number, pending: PendingChange[]];
+type Registered = [added: number, last: string, pending: PendingChange[]];
 
 function addresseesOn(platform: Platform | undefined, stored: StoredDevice[]): Addressee[] {
   return stored.map(addresseeOf).filter((device) => !platform || device.platform === platform);
@@ -52,10 +52,12 @@ function addresseesOn(platform: Platform | undefined, stored: StoredDevice[]): A
 
 /** The devices of one Firebase project, and the users who own them. */
 export class DeviceRegistry {
+  readonly topics: UserTopics;
   readonly #redis: Redis;
   readonly #project: string;
 
-  constructor(redis: Redis, project: string) {
+  constructor(redis: Redis, project: string, topicClient: () => TopicClient) {
+    this.topics = new UserTopics(redis, project, topicClient);
     this.#redis = redis;
     this.#project = project;
   }
@@ -69,8 +71,16 @@ export class DeviceRegistry {
   }
 
   async put(registration: Registration): Promise<Device> {
-    const [, stored] = await this.#register([registration], NO_LIMIT);
+    const [, stored, pending] = await this.#register([registration], NO_LIMIT);
+    await this.topics.tryNow(pending);
     return deviceOf(unpack(stored));
+  }
+
+  /** Takes a device from its user, but with `user` only if it is that user's. Returns whether it did. */
+  async unbind(token: string, user = ""): Promise<boolean> {
+    const [unbound, pending] = (await unbind(this.#redis, this.#project, idOf(token), user)) as Counted;
+    await this.topics.tryNow(pending);
+    return unbound === 1;
   }
 
   /** Returns how many devices were new. */
@@ -92,11 +102,17 @@ export class DeviceRegistry {
     return found.map((stored) => (stored ? addresseeOf(unpack(stored)) : undefined));
   }
 
-  /** Removes those of the tokens that have not been registered again after `time`, and returns how many. */
-  async remove(tokens: readonly string[], time = Number.MAX_SAFE_INTEGER): Promise<number> {
+  /**
+   * Removes the devices, and returns how many. With `time`, it keeps those that were registered again after it, and
+   * leaves their topics to a worker.
+   */
+  async remove(tokens: readonly string[], time?: number): Promise<number> {
     let removed = 0;
     for (const slice of slices(tokens)) {
-      removed += Number(await removeUnlessSeenAfter(this.#redis, this.#project, time, ...slice.map(idOf)));
+      const args = [time ?? Number.MAX_SAFE_INTEGER, ...slice.map(idOf)];
+      const [count, pending] = (await removeUnlessSeenAfter(this.#redis, this.#project, ...args)) as Counted;
+      if (time === undefined) await this.topics.tryNow(pending);
+      removed += count;
     }
     return removed;
   }
@@ -159,13 +175,13 @@ export class DeviceRegistry {
   /** Pages by id, so a device that stays registered comes exactly once. Redis's SCAN may repeat one. */
   async *scan(): AsyncGenerator<StoredDevice[]> {
     for (let cursor: string | null = ""; cursor !== null; ) {
-      const { stored, next } = await this.#page(cursor, DEVICES_PER_CALL);
+      const { stored, next } = await this.#page(cursor, SLICE_SIZE);
       yield stored;
       cursor = next;
     }
   }
 
-  async #register(registrations: readonly Registration[], maxUnclaimed: number): Promise<[number, string]> {
+  async #register(registrations: readonly Registration[], maxUnclaimed: number): Promise<Registered> {
     const args = registrations.flatMap((device) => [
       idOf(device.token),
       device.token,
@@ -178,7 +194,7 @@ export class DeviceRegistry {
       device.isUnclaimed ? 1 : 0,
     ]);
     const reply = await register(this.#redis, this.#project, maxUnclaimed, ...args);
-    if (reply) return reply as [number, string];
+    if (reply) return reply as Registered;
     throw new PushtapError(
       "REGISTRY_FULL",
       "The registry holds its limit of unclaimed devices. Bind or prune them, or raise PUSHTAP_MAX_UNCLAIMED_DEVICES.",
@@ -190,9 +206,7 @@ export class DeviceRegistry {
     size: number,
     user = "",
   ): Promise<{ stored: StoredDevice[]; next: string | null }> {
-    const found = (await page(this.#redis, this.#project, user, cursor, size + 1)) as string[];
-    const stored = found.slice(0, size).map(unpack);
-    const last = stored.at(-1);
-    return { stored, next: last && found.length > size ? idOf(last[0]) : null };
+    const [found, next] = (await page(this.#redis, this.#project, user, cursor, size)) as [string[], string?];
+    return { stored: found.map(unpack), next: next ?? null };
   }
 }

@@ -68,6 +68,9 @@ export async function runWorker(environment: Environment, log: Log): Promise<Run
   ];
   const timers = [
     repeat(30_000, () => removeOldJobs(store), onError),
+    ...store.projects.names.map((name) =>
+      repeat(1_000, () => store.devices(name).topics.applyDue(), onError),
+    ),
     repeat(100, () => runner.active.check(store.redis), onError),
     repeat(
       2_000,

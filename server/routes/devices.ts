@@ -3,7 +3,7 @@ import type { DeviceRegistry } from "../../queues/devices/registry.js";
 import { bindingSchema, deviceQuerySchema } from "../../queues/devices/requests.js";
 import { InputError } from "../../src/errors.js";
 import { PLATFORMS } from "../../src/fcm/request/device.js";
-import { tokenSchema } from "../../src/fcm/request/request.js";
+import { tokenSchema, userSchema } from "../../src/fcm/request/request.js";
 import type { Api, ApiContext } from "../api.js";
 import { nextCursor, projectQuery } from "../shapes.js";
 
@@ -62,6 +62,21 @@ export function deviceRoutes(app: Api, { store }: ApiContext): void {
       },
     },
     ({ params: { token }, query, body }) => registryOf(query).put({ token, ...body }),
+  );
+
+  app.delete(
+    "/v1/devices/:token/user",
+    {
+      schema: {
+        summary: "Take a device from its user, as at sign-out",
+        ...oneDevice,
+        querystring: projectQuery.extend({
+          user: userSchema.optional().describe("Another user's device is left alone"),
+        }),
+        response: { 200: z.object({ unbound: z.boolean() }) },
+      },
+    },
+    async ({ params, query }) => ({ unbound: await registryOf(query).unbind(params.token, query.user) }),
   );
 
   app.delete(

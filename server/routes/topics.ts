@@ -1,8 +1,6 @@
 import { z } from "zod";
 import { phpList } from "../../src/fcm/request/phpShapes.js";
 import { topicSchema, userSchema } from "../../src/fcm/request/request.js";
-import { topicAccess } from "../../src/fcm/topics/topicAccess.js";
-import { changeSubscription, type TopicAccess } from "../../src/fcm/topics/topics.js";
 import type { Api, ApiContext } from "../api.js";
 import { problemSchema, projectQuery } from "../shapes.js";
 
@@ -13,7 +11,7 @@ const bodySchema = z
   .strictObject({
     // `pluck('push_token')` gives null for users without one.
     tokens: phpList(z.string().trim().nullable(), MAX_TOKENS).optional(),
-    user: userSchema.optional().describe("Stands for the devices that this user has now"),
+    user: userSchema.optional().describe("The topic follows this user from device to device"),
     users: phpList(userSchema, MAX_TOKENS).optional(),
   })
   .refine((body) => Object.keys(body).length === 1, "give exactly one of tokens, user, users");
@@ -22,17 +20,14 @@ const resultSchema = problemSchema
   .partial()
   .extend({ token: z.string(), outcome: z.enum(["accepted", "dead", "failed"]) });
 
-export function topicRoutes(app: Api, { store, fcm }: ApiContext): void {
-  const { projects } = store;
-  const accessByProject = new Map<string, TopicAccess>();
-
+export function topicRoutes(app: Api, { store }: ApiContext): void {
   for (const change of ["subscribe", "unsubscribe"] as const) {
     app.post(
       `/v1/topics/:topic/${change}`,
       {
         bodyLimit: MAX_BODY_BYTES,
         schema: {
-          summary: `${change === "subscribe" ? "Subscribe" : "Unsubscribe"} tokens, or the devices of users`,
+          summary: `${change === "subscribe" ? "Subscribe" : "Unsubscribe"} tokens or users`,
           params: z.object({ topic: topicSchema }),
           querystring: projectQuery,
           body: bodySchema,
@@ -40,13 +35,13 @@ export function topicRoutes(app: Api, { store, fcm }: ApiContext): void {
         },
       },
       async ({ params, query, body }) => {
-        const project = projects.nameOf(query.project);
-        const access = accessByProject.get(project) ?? topicAccess(projects.account(project), fcm);
-        accessByProject.set(project, access);
+        const project = store.projects.nameOf(query.project);
         const users = body.user === undefined ? [...new Set(body.users)] : [body.user];
-        const devices = await store.devices(project).ofUsers(users);
-        const tokens = body.tokens?.flatMap((token) => token || []) ?? devices.map(({ token }) => token);
-        return { results: await changeSubscription(access, change, params.topic, tokens) };
+        const tokens = body.tokens?.flatMap((token) => token || []);
+        const results = tokens
+          ? await store.topicClient(project).changeTokens(change, params.topic, tokens)
+          : await store.devices(project).topics.change(change, params.topic, users);
+        return { results };
       },
     );
   }

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { type Exchange, jsonReply, Refusal, type Reply } from "./exchange.js";
 import { answerThroughFaults, TOKEN_ERRORS } from "./faultEffects.js";
 import type { TokenVerdict } from "./faults.js";
-import { BAD_ARGUMENT, googleError } from "./googleErrors.js";
+import { BAD_ARGUMENT, googleError, quotaExceeded } from "./googleErrors.js";
 import { couldBeToken, isTopicName } from "./message.js";
 import { readJsonObject } from "./readRequest.js";
 import type { EmulatorState } from "./state.js";
@@ -61,6 +61,7 @@ function serveChange(
 ): void {
   state.oauth.authorise(exchange, subscription.project);
   if (!isTopicName(subscription.topic)) throw new Refusal(BAD_ARGUMENT);
+  if (!state.subscriptions.takeQuota(subscription.project)) throw new Refusal(quotaExceeded("project"));
   const verdict = verdictOn(state, subscription);
   if (verdict) throw new Refusal(TOKEN_ERRORS[verdict]);
   answerThroughFaults(state, exchange, { route: "subscription", ...subscription }, change);

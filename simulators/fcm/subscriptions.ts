@@ -2,11 +2,14 @@ import { parseCondition } from "./condition.js";
 import type { Recipient } from "./message.js";
 
 const MAX_TOPICS_PER_TOKEN = 2000;
+const CHANGES_PER_SECOND = 3000;
 
 interface ProjectTopics {
   tokensByTopic: Map<string, Set<string>>;
   /** Holds every token that has ever subscribed: the devices that a negated condition can reach. */
   topicCounts: Map<string, number>;
+  /** The changes that were asked for in the clock's current second. */
+  quota: { second: number; used: number };
 }
 
 /** Which token listens to which topic, in each project. */
@@ -30,6 +33,14 @@ export class Subscriptions {
     if (!tokensByTopic.get(topic)?.delete(token)) return false;
     topicCounts.set(token, (topicCounts.get(token) ?? 1) - 1);
     return true;
+  }
+
+  /** Counts one change towards the project's quota, and returns whether it fits. */
+  takeQuota(project: string, now = Date.now()): boolean {
+    const { quota } = this.#of(project);
+    const second = Math.floor(now / 1000);
+    if (quota.second !== second) Object.assign(quota, { second, used: 0 });
+    return ++quota.used <= CHANGES_PER_SECOND;
   }
 
   /** The tokens that a topic or a condition stands for. */
@@ -56,7 +67,11 @@ export class Subscriptions {
   }
 
   #of(project: string): ProjectTopics {
-    const topics = this.#projects.get(project) ?? { tokensByTopic: new Map(), topicCounts: new Map() };
+    const topics = this.#projects.get(project) ?? {
+      tokensByTopic: new Map(),
+      topicCounts: new Map(),
+      quota: { second: 0, used: 0 },
+    };
     this.#projects.set(project, topics);
     return topics;
   }

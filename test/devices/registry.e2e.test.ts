@@ -140,3 +140,13 @@ test("an export that fails leaves the last one as it was", async () => {
   mkdirSync(join(cwd, "folder"));
   expect((await runCli(["devices:export", "folder"], { env, cwd })).stderr).toMatch(/it is a folder/);
 });
+
+test("indexes that have outlived their devices list nothing, and name no other user's device", async () => {
+  const { redis, registry } = await openRegistry();
+  await registry.putMany(["phone", "lost"].map((token) => ({ token, user: "ann" })));
+  await redis.client.del("pushtap:devices:default");
+  await registry.put({ token: "phone", user: "bob" });
+  expect(await registry.ofUsers(["ann"])).toEqual([]);
+  expect(await registry.list({ user: "ann", limit: 10 })).toEqual({ devices: [], next: null });
+  expect(tokensOf((await registry.list({ limit: 10 })).devices)).toEqual(["phone"]);
+});

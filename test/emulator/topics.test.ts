@@ -1,28 +1,26 @@
 import { once } from "node:events";
-import { createServer } from "node:http";
+import { createServer } from "node:http2";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { Subscriptions } from "../../simulators/fcm/subscriptions.js";
-import { topicAccess } from "../../src/fcm/topics/topicAccess.js";
-import { changeSubscription } from "../../src/fcm/topics/topics.js";
-import { accessToken, emulatorWithClient, PROJECT, tokens } from "./client.js";
+import { readServiceAccount } from "../../src/fcm/account/credentials.js";
+import { TopicClient } from "../../src/fcm/topics/client.js";
+import { emulatorWithClient, PROJECT, tokens } from "./client.js";
 
-function accessTo({ url }, account) {
-  const settings = { endpoint: url, retryMinMs: 100, maxAttempts: 3 };
-  return {
-    ...topicAccess({ projectId: account.project_id }, settings),
-    accessTokens: { get: () => accessToken(account) },
-  };
+function changerAt(endpoint, account) {
+  const settings = { endpoint, retryMinMs: 100, maxAttempts: 3, timeoutMs: 30_000 };
+  const client = new TopicClient(readServiceAccount(JSON.stringify(account), "key"), settings);
+  onTestFinished(() => client.close());
+  return (...change) => client.changeTokens(...change);
 }
 
 async function withTopics(options) {
   const emulator = await emulatorWithClient(options);
-  const access = accessTo(emulator, emulator.serviceAccount);
   const reached = async (target) => {
     const after = emulator.inbox.lastId;
     expect((await emulator.send(target)).status).toBe(200);
     return emulator.inbox.list({ after }).flatMap(({ recipient }) => recipient.token ?? []);
   };
-  return { ...emulator, access, reached, change: (...rest) => changeSubscription(access, ...rest) };
+  return { ...emulator, reached, change: changerAt(emulator.url, emulator.serviceAccount) };
 }
 
 test("a topic send reaches its subscribers until they leave, and stays visible itself", async () => {
@@ -53,7 +51,7 @@ test("a condition reaches each matching device once, and no dead one", async () 
 
 test("projects keep their topics apart", async () => {
   const emulator = await withTopics({ projects: [PROJECT, "other"] });
-  await changeSubscription(accessTo(emulator, emulator.serviceAccounts[1]), "subscribe", "news", ["a"]);
+  await changerAt(emulator.url, emulator.serviceAccounts[1])("subscribe", "news", ["a"]);
   expect(emulator.subscriptions.list()).toEqual([{ project: "other", topic: "news", tokens: ["a"] }]);
   expect(await emulator.reached({ topic: "news" })).toEqual([]);
 });
@@ -74,24 +72,30 @@ test("each token gets its own result, in order", async () => {
   ]);
 });
 
-test("2,500 tokens go in three batches, and one that keeps failing spoils no other", async () => {
-  const { change, faults, counters, subscriptions } = await withTopics();
-  faults.add({ kind: "quota", on: "subscription", after: 1, times: 3 });
-  const all = tokens(2500);
-  const results = await change("subscribe", "news", all);
-  expect(counters.requests).toBe(5);
-  expect(results.filter(({ code }) => code === "QUOTA_EXCEEDED").map(({ token }) => token)).toEqual(
-    all.slice(1000, 2000),
-  );
-  expect(subscriptions.list()[0].tokens).toEqual([...all.slice(0, 1000), ...all.slice(2000)]);
+test("a token that keeps failing spoils no other", async () => {
+  const { change, faults, subscriptions } = await withTopics();
+  faults.add({ kind: "quota", on: "subscription", token: "b" });
+  expect(await change("subscribe", "news", ["a", "b", "c"])).toMatchObject([
+    { outcome: "accepted" },
+    { outcome: "failed", code: "QUOTA_EXCEEDED" },
+    { outcome: "accepted" },
+  ]);
+  expect(subscriptions.list()[0].tokens).toEqual(["a", "c"]);
 });
 
-test.each(["quota", "internal", "bad-gateway"])("a batch that meets %s once is retried", async (kind) => {
-  const { change, faults, subscriptions } = await withTopics();
-  faults.add({ kind, on: "subscription", times: 1 });
-  const results = await change("subscribe", "news", tokens(1500));
-  expect(results.filter(({ outcome }) => outcome !== "accepted")).toEqual([]);
-  expect(subscriptions.list()[0].tokens).toHaveLength(1500);
+test.each(["quota", "internal", "bad-gateway", "reset", "revoke-access-tokens"])(
+  "a change that meets %s once is retried",
+  async (kind) => {
+    const { change, faults } = await withTopics();
+    faults.add({ kind, on: "subscription", times: 1 });
+    expect(await change("subscribe", "news", ["a"])).toEqual([{ token: "a", outcome: "accepted" }]);
+  },
+);
+
+test.each(["subscribe", "unsubscribe"])("to %s twice is no error", async (action) => {
+  const { change } = await withTopics();
+  await change(action, "a%b", ["x:APA91b"]);
+  expect(await change(action, "a%b", ["x:APA91b"])).toMatchObject([{ outcome: "accepted" }]);
 });
 
 test("Retry-After is honoured, but a caller that waits for an answer is not kept long", async () => {
@@ -105,47 +109,44 @@ test("Retry-After is honoured, but a caller that waits for an answer is not kept
   expect(counters.requests).toBe(2);
 });
 
-test("no second holds more than 3,000 changes, whoever asks for them", async () => {
-  const { pace } = topicAccess({ projectId: "p" }, {});
-  const turns = await Promise.all(
-    [1000, 1, 1000, 999, 1000].map((count) => pace(count).then(() => ({ count, at: Date.now() }))),
-  );
-  for (const { at: start } of turns) {
-    const within = turns.filter(({ at }) => at >= start && at < start + 1000);
-    expect(within.reduce((sum, { count }) => sum + count, 0)).toBeLessThanOrEqual(3000);
-  }
+test("3,100 changes are spread over more than a second", async () => {
+  const { change, subscriptions } = await withTopics();
+  const startedAt = Date.now();
+  await change("subscribe", "news", tokens(3100));
+  expect(Date.now() - startedAt).toBeGreaterThan(1_000);
+  expect(subscriptions.list()[0].tokens).toHaveLength(3100);
+});
+
+test("the emulator takes 3,000 changes of a project in a second", () => {
+  const subscriptions = new Subscriptions();
+  expect(tokens(3001).filter(() => subscriptions.takeQuota("p", 5_000))).toHaveLength(3000);
+  expect(subscriptions.takeQuota("p", 6_000)).toBe(true);
 });
 
 test("a failure of the credentials blames no token", async () => {
-  const { access } = await withTopics();
-  const subscribe = (get) =>
-    changeSubscription({ ...access, accessTokens: { get } }, "subscribe", "news", ["a"]);
-  expect(await subscribe(async () => "stale")).toMatchObject([
-    { outcome: "failed", code: "UNAUTHENTICATED" },
-  ]);
-  const skewed = { outcome: "blocked", code: "INVALID_GRANT", message: "Set the clock." };
-  expect(await subscribe(async () => skewed)).toEqual([
-    { token: "a", outcome: "failed", code: "INVALID_GRANT", message: "Set the clock." },
+  const { change, faults } = await withTopics();
+  faults.add({ kind: "clock-skew" });
+  expect(await change("subscribe", "news", ["a"])).toMatchObject([
+    { outcome: "failed", code: "INVALID_GRANT" },
   ]);
 });
 
-test("an endpoint's host and path are kept, and an answer without results is no success", async () => {
-  const seen = [];
-  const proxy = createServer((request, response) => {
-    seen.push([request.headers.host, request.url]);
-    response.setHeader("content-type", "application/json").end("{}");
+test.each([
+  [200, "<html>", "failed", "UNEXPECTED_RESPONSE"],
+  [404, "<html>", "failed", "NOT_FOUND"],
+  [404, '{"error":{"status":"NOT_FOUND"}}', "dead", "UNREGISTERED"],
+  [429, '{"error":{"message":"Too many topic subscriptions."}}', "failed", "TOO_MANY_TOPICS"],
+])("at an endpoint with a path, the answer %i %s means %s, %s", async (status, body, outcome, code) => {
+  const { serviceAccount } = await withTopics();
+  const server = createServer((request, response) => {
+    const isRight =
+      request.url === `/fcm/v1/projects/${PROJECT}/registrations/a/topicSubscriptions?topic_name=news`;
+    response.writeHead(isRight ? status : 500).end(body);
   });
-  await once(proxy.listen(0, "127.0.0.1"), "listening");
-  onTestFinished(() => proxy.close());
-  const host = `127.0.0.1:${proxy.address().port}`;
-  const access = {
-    ...topicAccess({ projectId: "p" }, { endpoint: `http://${host}/fcm/` }),
-    accessTokens: { get: async () => "t" },
-  };
-  expect(await changeSubscription(access, "subscribe", "news", ["a"])).toMatchObject([
-    { code: "UNEXPECTED_RESPONSE" },
-  ]);
-  expect(seen).toEqual([[host, "/fcm/iid/v1:batchAdd"]]);
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  onTestFinished(() => void server.close());
+  const change = changerAt(`http://127.0.0.1:${server.address().port}/fcm`, serviceAccount);
+  expect(await change("subscribe", "news", ["a"])).toMatchObject([{ outcome, code }]);
 });
 
 test("the current routes subscribe and unsubscribe one token", async () => {

@@ -30,9 +30,7 @@ test("sends go over HTTP/2 through the proxy, and so do OAuth and topics; .env m
   const sent = await runCli(["fcm:send", "--tokens", "tokens.txt", "--title", "Hi", "--json"], options);
   expect([sent.json().accepted, fcm.inbox.totals().arrivals]).toEqual([500, 500]);
   expect((await runCli(["fcm:subscribe", "news", "device"], options)).code).toBe(0);
-  expect(new Set(seen.connections)).toEqual(
-    new Set(["oauth.corp.test", "fcm.corp.test h2", "fcm.corp.test"]),
-  );
+  expect(new Set(seen.connections)).toEqual(new Set(["oauth.corp.test", "fcm.corp.test h2"]));
   expect(seen.tunnels.length).toBeGreaterThanOrEqual(seen.connections.length);
   expect(seen.tunnels.slice(-2)).toEqual(["oauth.corp.test", "fcm.corp.test"]);
 });

@@ -45,6 +45,7 @@ class PushtapFake extends PushtapClient
             'DELETE sends' => ['id' => $id, 'state' => 'cancelled'],
             'GET devices' => ['user' => $this->devices[$id] ?? null],
             'PUT devices' => ['user' => $this->devices[$id] = $body['user'] ?? null],
+            'DELETE devices' => $this->unbindDevice($id, $path),
             default => [],
         };
     }
@@ -118,6 +119,17 @@ class PushtapFake extends PushtapClient
         }
 
         return ['id' => (string) Str::uuid()];
+    }
+
+    /** @return array{unbound: bool} */
+    private function unbindDevice(string $token, string $path): array
+    {
+        parse_str((string) parse_url($path, PHP_URL_QUERY), $query);
+        $owner = $this->devices[$token] ?? null;
+        $unbound = $owner !== null && ($query['user'] ?? $owner) === $owner;
+        $this->devices[$token] = $unbound ? null : $owner;
+
+        return compact('unbound');
     }
 
     private function reached(string $recipient, ?Closure $callback): bool

@@ -23,7 +23,7 @@ export type Reply =
 
 export interface Exchange {
   headers: OutgoingHttpHeaders;
-  body: string;
+  body: string | undefined;
   onReply(reply: Reply): void;
 }
 

@@ -82,6 +82,15 @@ class CallsTest extends PackageTestCase
         Http::assertSent(fn ($request) => str_ends_with($request->url(), '/v1/devices/a%3Ab%2Fc?project=staff') && $request->data() === ['user' => '42']);
     }
 
+    public function test_signing_out_is_one_call_that_names_the_user_and_the_project()
+    {
+        Http::fake();
+        Pushtap::deviceRoute('staff/devices', project: 'staff');
+        $this->actingAs(user())->delete('/staff/devices', ['token' => 'a:b/c'])->assertNoContent();
+        Http::assertSentCount(1);
+        Http::assertSent(fn ($request) => $request->method() === 'DELETE' && str_ends_with($request->url(), '/v1/devices/a%3Ab%2Fc/user?user=42&project=staff'));
+    }
+
     public function test_the_webhook_route_needs_no_csrf_token_and_does_need_a_secret()
     {
         $csrf = new class(app(), Mockery::mock(Illuminate\Contracts\Encryption\Encrypter::class)) extends Illuminate\Foundation\Http\Middleware\VerifyCsrfToken {};

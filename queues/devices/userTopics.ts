@@ -1,0 +1,112 @@
+import { setTimeout as delay } from "node:timers/promises";
+import type { Redis } from "ioredis";
+import {
+  type ChangeOptions,
+  resultOf,
+  type SubscriptionAction,
+  type SubscriptionChange,
+  type SubscriptionResult,
+  type TopicClient,
+} from "../../src/fcm/topics/client.js";
+import { isSettled, type SubscriptionVerdict } from "../../src/fcm/topics/verdict.js";
+import { keys } from "../keys.js";
+import { changeUserTopic, claimTopicChanges, settleTopicChanges } from "./scripts.js";
+import { SLICE_SIZE, slices } from "./slices.js";
+
+/** `ID TOPIC TOKEN`: a subscription at FCM that may differ from the topics of the device's user. */
+export type PendingChange = string;
+
+type Claimed = SubscriptionChange & { pending: PendingChange };
+
+/** A process that claims a change and then dies holds it up for this long. */
+const CLAIM_MS = 30_000;
+const RETRY_AFTER_MS = 5_000;
+/** A sign-in or sign-out waits this long for FCM. */
+const PATIENCE_MS = 2_000;
+const ONE_ATTEMPT: ChangeOptions = { retryForMs: 0 };
+
+/**
+ * The topics that users have joined. FCM knows only tokens, so the script that changes a device's user also records
+ * each subscription that must change, and the record stays until FCM has confirmed it.
+ */
+export class UserTopics {
+  readonly #redis: Redis;
+  readonly #project: string;
+  readonly #client: () => TopicClient;
+
+  constructor(redis: Redis, project: string, client: () => TopicClient) {
+    this.#redis = redis;
+    this.#project = project;
+    this.#client = client;
+  }
+
+  async of(user: string): Promise<string[]> {
+    return (await this.#redis.smembers(keys.userTopicsPrefix(this.#project) + user)).sort();
+  }
+
+  /** Joins or leaves a topic for these users, and returns a result for each device that they have now. */
+  async change(
+    action: SubscriptionAction,
+    topic: string,
+    users: readonly string[],
+    options?: ChangeOptions,
+  ): Promise<SubscriptionResult[]> {
+    const client = this.#client();
+    const pending: PendingChange[] = [];
+    for (const some of slices(users))
+      pending.push(
+        ...((await changeUserTopic(this.#redis, this.#project, action, topic, ...some)) as string[]),
+      );
+    const verdicts = await this.#apply(client, pending, options);
+    return verdicts.map(([{ token }, verdict]) => resultOf(token, verdict));
+  }
+
+  /** Makes changes that were just recorded. If FCM is slow or this process has no key, a worker makes them. */
+  async tryNow(pending: readonly PendingChange[]): Promise<void> {
+    if (pending.length === 0) return;
+    const apply = async (): Promise<unknown> => this.#apply(this.#client(), pending, ONE_ATTEMPT);
+    await Promise.race([apply().catch(() => {}), delay(PATIENCE_MS, undefined, { ref: false })]);
+  }
+
+  /** Tries each change that is due. Throws if FCM did not make one, which is then tried again later. */
+  async applyDue(): Promise<void> {
+    while (await this.#redis.exists(keys.topicChanges(this.#project))) {
+      const verdicts = await this.#applySlice(this.#client(), [], ONE_ATTEMPT);
+      for (const [{ action, topic }, verdict] of verdicts)
+        if (!isSettled(verdict))
+          throw new Error(`A device has yet to ${action} (${topic}). ${verdict.message}`);
+      if (verdicts.length < SLICE_SIZE) return;
+    }
+  }
+
+  async #apply(
+    client: TopicClient,
+    pending: readonly PendingChange[],
+    options: ChangeOptions | undefined,
+  ): Promise<[Claimed, SubscriptionVerdict][]> {
+    const all = [...slices(pending)].map((slice) => this.#applySlice(client, slice, options));
+    return (await Promise.all(all)).flat();
+  }
+
+  /** Without `pending`, it takes the changes that are due. */
+  async #applySlice(
+    client: TopicClient,
+    pending: readonly PendingChange[],
+    options: ChangeOptions | undefined,
+  ): Promise<[Claimed, SubscriptionVerdict][]> {
+    const reply = await claimTopicChanges(this.#redis, this.#project, CLAIM_MS, SLICE_SIZE, ...pending);
+    const [claimedUntil, claimed] = reply as [number, [PendingChange, SubscriptionAction][]];
+    const changes = claimed.map(([pending, action]) => {
+      const [, topic = "", token = ""] = pending.split(" ");
+      return { pending, action, topic, token };
+    });
+    const verdicts = await client.change(changes, options);
+    const results = verdicts.flatMap(([{ pending, action }, verdict]) => [
+      pending,
+      isSettled(verdict) ? action : "",
+    ]);
+    if (results.length > 0)
+      await settleTopicChanges(this.#redis, this.#project, claimedUntil, RETRY_AFTER_MS, ...results);
+    return verdicts;
+  }
+}
