@@ -10,7 +10,7 @@ import { join } from "node:path";
 import { createInterface } from "node:readline/promises";
 import { fileURLToPath } from "node:url";
 import { installLaravel, lacksLaravel } from "./laravel.mjs";
-import { hasProgram, systemNeeds } from "./systemNeeds.mjs";
+import { hasProgram, installCommands, systemNeeds } from "./systemNeeds.mjs";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 const testTools = join(root, "test", "tools");
@@ -23,26 +23,17 @@ function fail(message) {
   process.exit(1);
 }
 
+const canAsk = Boolean(process.stdin.isTTY) && !process.env.CI;
+
 /** @param {string} purpose @returns {Step[]} */
 function systemSteps(purpose) {
   const missing = systemNeeds(purpose).filter((need) => !need.isMet());
   if (missing.length === 0) return [];
   const what = missing.map((need) => need.name).join(", ");
-  if (hasProgram("apt-get")) {
-    const asRoot = process.getuid?.() === 0 ? [] : ["sudo"];
-    const apt = [...asRoot, "env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq"];
-    const packages = missing.flatMap((need) => need.apt);
-    return [
-      { what: "apt's package lists", command: [...apt, "update"] },
-      { what, command: [...apt, "install", "-y", "--no-install-recommends", ...packages] },
-    ];
-  }
-  const formulae = missing.flatMap((need) => need.brew ?? []);
-  if (hasProgram("brew") && formulae.length === missing.length)
-    return [{ what, command: ["brew", "install", ...formulae] }];
-  return fail(
-    `This needs ${what}, which neither apt nor Homebrew can install here. See docs/development.md.`,
-  );
+  const commands = installCommands(missing, canAsk);
+  if (commands.length === 0 && purpose !== "demo")
+    fail(`This needs ${what}, which neither apt nor Homebrew can install here. See docs/development.md.`);
+  return commands.map((command) => ({ what, command }));
 }
 
 /**
@@ -71,14 +62,11 @@ function node24Steps() {
 }
 
 /** @param {string} purpose @returns {Step[]} */
-function missingSteps(purpose) {
-  const install = ["npm", "ci", "--loglevel=error"];
+function projectSteps(purpose) {
+  const install = ["npm", "ci", "--include=dev", "--loglevel=error"];
   // npm drops this optional package if it was installed before the PC/SC headers.
   const hasPcsc = existsSync(join(root, "node_modules/@pokusew/pcsclite/build/Release/pcsclite.node"));
-  const steps = [
-    ...systemSteps(purpose),
-    ...npmSteps("npm packages", root, install, hasPcsc || purpose !== "test"),
-  ];
+  const steps = npmSteps("npm packages", root, install, hasPcsc || purpose !== "test");
   if (purpose === "demo") return steps;
   if (lacksLaravel())
     steps.push({ what: "Laravel 10 and 13, into test/tools and the examples", afterwards: installLaravel });
@@ -88,31 +76,44 @@ function missingSteps(purpose) {
   return [...steps, ...drivers, ...node24Steps()];
 }
 
-/** @param {Step} step */
-function run({ command: [program, ...args] = [], cwd = root, afterwards }) {
-  if (!program) return afterwards?.();
-  const { status } = spawnSync(program, args, { cwd, stdio: "inherit", shell: process.platform === "win32" });
-  if (status !== 0)
-    fail(`"${[program, ...args].join(" ")}" failed. Mend what it reports, then run this again.`);
+/** Returns whether the step succeeded. On Windows, npm is a batch file, which needs a shell. */
+function run(/** @type {Step} */ { command: [program, ...args] = [], cwd = root, afterwards }) {
+  if (program) {
+    const options = /** @type {const} */ ({ cwd, stdio: "inherit" });
+    const { status } =
+      process.platform === "win32"
+        ? spawnSync([program, ...args].join(" "), { ...options, shell: true })
+        : spawnSync(program, args, options);
+    if (status !== 0) return false;
+  }
   afterwards?.();
+  return true;
 }
 
-async function confirm() {
-  if (!process.stdin.isTTY || process.env.CI) return;
+/** @param {string} heading @param {Step[]} steps */
+async function isAgreed(heading, steps) {
+  if (steps.length === 0) return true;
+  console.log(heading);
+  for (const { what, command } of steps) console.log(`  ${what}${command ? `: ${command.join(" ")}` : ""}`);
+  if (!canAsk) return true;
   const terminal = createInterface({ input: process.stdin, output: process.stdout });
-  const answer = await terminal.question("Go ahead? [Y/n] ").catch(() => "no");
+  const answer = await terminal.question("Go ahead? [Y/n] ").catch(() => fail("Nothing was installed."));
   terminal.close();
-  if (!/^(y|yes|)$/i.test(answer.trim())) fail("Nothing was installed.");
+  return /^(y|yes|)$/i.test(answer.trim());
 }
 
 const [major = 0, minor = 0] = process.versions.node.split(".").map(Number);
 if (major < 20 || (major === 20 && minor < 19))
   fail(`pushtap needs Node 20.19 or later; this is ${process.version}.`);
 
-const steps = missingSteps(process.argv[2] ?? "demo");
-if (steps.length > 0) {
-  console.log("Set-up will install:");
-  for (const { what, command } of steps) console.log(`  ${what}${command ? `: ${command.join(" ")}` : ""}`);
-  await confirm();
+const purpose = process.argv[2] ?? "demo";
+const system = systemSteps(purpose);
+if (purpose === "demo") {
+  const hasAll = (await isAgreed("To show the queue too, set-up can install:", system)) && system.every(run);
+  if (!hasAll) console.log("Going on without Redis.");
 }
-for (const step of [...steps, { what: "the build", command: ["npm", "run", "--silent", "build"] }]) run(step);
+const steps = [...(purpose === "demo" ? [] : system), ...projectSteps(purpose)];
+if (!(await isAgreed("Set-up will install:", steps))) fail("Nothing was installed.");
+for (const step of [...steps, { what: "the build", command: ["npm", "run", "--silent", "build"] }]) {
+  if (!run(step)) fail(`"${step.command?.join(" ")}" failed. Mend what it reports, then run this again.`);
+}

@@ -69,3 +69,23 @@ const NEEDS = [
 export function systemNeeds(purpose) {
   return NEEDS.filter((need) => need.purposes.includes(purpose));
 }
+
+/**
+ * Returns the commands that install `needs`, or none where this machine has no package manager for them.
+ * @param {Need[]} needs @param {boolean} canAsk Whether someone is there to type a password.
+ * @returns {string[][]}
+ */
+export function installCommands(needs, canAsk, platform = process.platform) {
+  if (platform === "win32") return [];
+  if (platform === "linux" && hasProgram("apt-get")) {
+    const asRoot = process.getuid?.() === 0 ? [] : ["sudo", ...(canAsk ? [] : ["-n"])];
+    const apt = [...asRoot, "env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq"];
+    const packages = needs.flatMap((need) => need.apt);
+    return [
+      [...apt, "update"],
+      [...apt, "install", "-y", "--no-install-recommends", ...packages],
+    ];
+  }
+  const formulae = needs.flatMap((need) => need.brew ?? []);
+  return hasProgram("brew") && formulae.length === needs.length ? [["brew", "install", ...formulae]] : [];
+}

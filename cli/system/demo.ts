@@ -1,4 +1,6 @@
 import { z } from "zod";
+import { findRedisServer } from "../../queues/redis/privateRedis.js";
+import { InputError } from "../../src/errors.js";
 import { wholeNumber } from "../../src/settings/schemas.js";
 import { type CommandModule, parseFlags } from "../command.js";
 import { INTERRUPTED, interruption } from "../interruption.js";
@@ -10,8 +12,12 @@ const flagsSchema = z.object({ serve: z.boolean().default(false), port: wholeNum
 
 const NEXT = `Next:
   pushtap lab:phone     runs your own Laravel app on a virtual phone; it needs PHP and Chromium
-  pushtap demo --serve  opens the console
+  pushtap demo --serve  opens the console; it needs redis-server
   pushtap doctor        checks this machine and the settings`;
+
+/** The demo never uses the Redis of the settings, so naming one would not help. */
+const NO_CONSOLE =
+  "The demo's console needs redis-server on PATH, from apt or Homebrew. On Windows, run it in WSL. The rest of the demo runs without --serve.";
 
 async function runSteps(setup: DemoSetup, stop: AbortSignal, output: Output): Promise<number> {
   const show = (text: string): void => (output.json ? output.note(text) : output.result(undefined, text));
@@ -40,10 +46,12 @@ const command: CommandModule = {
 
   async run({ flags, output }) {
     const { serve, port } = parseFlags(flagsSchema, flags);
+    const isServing = serve || port !== undefined;
+    if (isServing && !findRedisServer()) throw new InputError("REDIS_MISSING", NO_CONSOLE);
     const stop = interruption();
     const setup = await startSetup();
     try {
-      if (!serve && port === undefined) return await runSteps(setup, stop, output);
+      if (!isServing) return await runSteps(setup, stop, output);
       await (await import("./demo/serveConsole.js")).serveConsole(setup, port ?? 0, stop, output);
       return 0;
     } finally {

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { messageOf } from "../../src/errors.js";
+import { packageVersion } from "../../src/packagePath.js";
 import { type CommandModule, parseFlags } from "../command.js";
 import { columns } from "../output.js";
 import { checkAdb } from "./doctor/adb.js";
@@ -54,12 +55,16 @@ export default {
       folder: process.cwd(),
       ...parseFlags(z.object({ app: z.string().min(1).optional() }), flags),
     });
+    const version = packageVersion();
     const failed = checks.filter(({ status }) => status === "failed").length;
     const verdict =
       failed > 0
         ? `${failed} of ${checks.length} checks failed.`
         : "Nothing is broken. A warning matters only if you use that part.";
-    output.result({ ok: failed === 0, checks }, `${columns(checks.flatMap(rowsOf))}\n\n${verdict}`);
+    output.result(
+      { ok: failed === 0, version, checks },
+      `pushtap ${version} on ${platform}\n\n${columns(checks.flatMap(rowsOf))}\n\n${verdict}`,
+    );
     return failed > 0 ? 1 : 0;
   },
 } satisfies CommandModule;

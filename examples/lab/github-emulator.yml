@@ -32,7 +32,8 @@ jobs:
         env:
           COMPOSER_AUTH: ${{ secrets.COMPOSER_AUTH }}
       # "npx appium driver install uiautomator2" has put the driver in package.json.
-      - run: npm ci
+      # From a git URL pushtap builds itself, which ignore-scripts in .npmrc would prevent.
+      - run: npm ci --ignore-scripts=false
       - run: npm run build --if-present
 
       # The app and the lab both read the probe's key from .env. This build never leaves the runner.

@@ -11,8 +11,15 @@ permissions:
 
 jobs:
   virtual:
-    # GitHub's image comes with Chrome and its chromedriver.
-    runs-on: ubuntu-24.04
+    strategy:
+      fail-fast: false
+      matrix:
+        # Each image comes with Chrome. Keep the systems that your team works on.
+        os: [ubuntu-24.04, macos-latest, windows-latest]
+    runs-on: ${{ matrix.os }}
+    defaults:
+      run:
+        shell: bash
     timeout-minutes: 20
     steps:
       - uses: actions/checkout@v4
@@ -22,20 +29,22 @@ jobs:
       - uses: shivammathur/setup-php@v2
         with:
           php-version: "8.4"
-          extensions: pdo_sqlite
+          extensions: pdo_sqlite, fileinfo, mbstring
 
       # A paid plugin needs its licence in the secret COMPOSER_AUTH.
       - run: composer install --no-interaction
         env:
           COMPOSER_AUTH: ${{ secrets.COMPOSER_AUTH }}
-      - run: npm ci
+      # From a git URL pushtap builds itself, which ignore-scripts in .npmrc would prevent.
+      - run: npm ci --ignore-scripts=false
       - run: npm run build --if-present
       - run: cp .env.example .env && php artisan key:generate
 
+      - run: npx pushtap demo
       - run: npx pushtap lab:run --virtual
 
       - if: always()
         uses: actions/upload-artifact@v4
         with:
-          name: lab-report
+          name: lab-report-${{ matrix.os }}
           path: lab-report

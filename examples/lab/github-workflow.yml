@@ -24,7 +24,8 @@ jobs:
         with:
           node-version: 22
       - run: composer install --no-interaction
-      - run: npm ci
+      # From a git URL pushtap builds itself, which ignore-scripts in .npmrc would prevent.
+      - run: npm ci --ignore-scripts=false
 
       # Jobs on one host wait for each other's leases, so no concurrency group is needed.
       - name: Run the suites

@@ -26,7 +26,7 @@ function shortFolderFor(folder: string): string {
   return short;
 }
 
-/** Gives the paths of a data folder's private Redis, and creates their folders. */
+/** Returns the paths of a data folder's private Redis, and creates their folders. */
 export function privatePaths(dataFolder: string): PrivatePaths {
   ensurePrivateFolder(join(dataFolder, "redis"));
   const folder = realpathSync(join(dataFolder, "redis"));

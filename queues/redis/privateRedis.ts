@@ -9,18 +9,30 @@ import { privatePaths } from "./privatePaths.js";
 const START_TIMEOUT_MS = 60_000;
 const CONNECT_EVERY_MS = 25;
 
-const HOW_TO_INSTALL_REDIS: Record<string, string> = {
-  linux: "sudo apt-get install redis-server",
-  darwin: "brew install redis",
-  win32: "run Redis in WSL or Docker and set REDIS_URL=redis://127.0.0.1:6379",
+const HOW_TO_GET_REDIS: Record<string, string> = {
+  linux: 'run "sudo apt-get install redis-server"',
+  darwin: 'run "brew install redis"',
+  win32: "run one in WSL or Docker",
 };
 
-export function howToInstallRedis(platform: string = process.platform): string {
-  return HOW_TO_INSTALL_REDIS[platform] ?? "install redis-server with your package manager";
+/** Returns the ways to give the queue a Redis on this system, as a sentence. */
+export function howToGetRedis(platform: string = process.platform): string {
+  const install = HOW_TO_GET_REDIS[platform] ?? "install redis-server";
+  return platform === "win32"
+    ? `Set REDIS_URL to a Redis, such as Herd Pro's, or ${install}.`
+    : `Set REDIS_URL, or ${install} to get a private one.`;
 }
 
-export function findRedisServer(): string | undefined {
-  return process.platform === "win32" ? undefined : findProgram(["redis-server", "valkey-server"]);
+/** The private Redis listens on a Unix socket, so Windows has none. */
+export function findRedisServer(
+  searchPath?: string,
+  platform: string = process.platform,
+): string | undefined {
+  return platform === "win32" ? undefined : findProgram(["redis-server", "valkey-server"], searchPath);
+}
+
+function noRedis(platform: string = process.platform): InputError {
+  return new InputError("REDIS_MISSING", `The queue needs Redis. ${howToGetRedis(platform)}`);
 }
 
 export interface PrivateRedis {
@@ -29,7 +41,7 @@ export interface PrivateRedis {
   release(): Promise<void>;
 }
 
-/** Connects to the keeper and waits for its greeting. Gives nothing if no keeper runs, or it is shutting down. */
+/** Connects to the keeper and waits for its greeting. Returns undefined if no keeper runs, or it is shutting down. */
 function connectToKeeper(keeperSocket: string): Promise<Socket | undefined> {
   return new Promise((resolve, reject) => {
     const socket = connect(keeperSocket).setEncoding("utf8");
@@ -53,12 +65,7 @@ async function reachKeeper(dataFolder: string, keeperSocket: string): Promise<So
     if (socket) return socket.unref();
     if (starting) continue;
     const program = findRedisServer();
-    if (!program) {
-      throw new InputError(
-        "REDIS_MISSING",
-        `The queue needs Redis. Set REDIS_URL, or install redis-server: ${howToInstallRedis()}`,
-      );
-    }
+    if (!program) throw noRedis();
     starting = true;
     const args = [packagePath("dist/queues/redis/keeper.js"), dataFolder, program];
     spawn(process.execPath, args, { detached: true, stdio: "ignore", env: {} })
@@ -74,7 +81,11 @@ async function reachKeeper(dataFolder: string, keeperSocket: string): Promise<So
 }
 
 /** Starts or joins the Redis of a data folder, and keeps it running until released. */
-export async function holdPrivateRedis(dataFolder: string): Promise<PrivateRedis> {
+export async function holdPrivateRedis(
+  dataFolder: string,
+  platform: string = process.platform,
+): Promise<PrivateRedis> {
+  if (platform === "win32") throw noRedis(platform);
   const { redisSocket, keeperSocket } = privatePaths(dataFolder);
   let released = false;
   let holding: Promise<Socket | undefined>;

@@ -1,11 +1,13 @@
 import { z } from "zod";
 import { readOverview } from "../../queues/overview.js";
 import { tryWrite } from "../../queues/redis/inspection.js";
+import { packageVersion } from "../../src/packagePath.js";
 import type { Api, ApiContext } from "../api.js";
 import { problemSchema } from "../shapes.js";
 
 const okSchema = z.object({ ok: z.literal(true) });
 const overviewSchema = z.object({
+  version: z.string(),
   workers: z.int(),
   openSends: z.int(),
   projects: z.array(
@@ -21,6 +23,7 @@ const overviewSchema = z.object({
 });
 
 export function healthRoutes(app: Api, { store }: ApiContext): void {
+  const version = packageVersion();
   app.get(
     "/healthz",
     {
@@ -46,10 +49,10 @@ export function healthRoutes(app: Api, { store }: ApiContext): void {
     "/v1/status",
     {
       schema: {
-        summary: "Workers, unfinished sends, and each project's totals and pause",
+        summary: "The release, workers, unfinished sends, and each project's totals and pause",
         response: { 200: overviewSchema },
       },
     },
-    () => readOverview(store),
+    async () => ({ version, ...(await readOverview(store)) }),
   );
 }

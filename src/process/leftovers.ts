@@ -11,11 +11,17 @@ export type Leftover = number | string;
 const leftovers = new Set<Leftover>();
 let watchdog: ChildProcess | undefined;
 
+/** The options of `spawn` for a child that Ctrl-C does not reach. On Windows, `detached` would open a console. */
+export function inOwnGroup(platform: string = process.platform): { detached: boolean; windowsHide: true } {
+  return { detached: platform !== "win32", windowsHide: true };
+}
+
 /** Ends the processes first, because they may still be writing into the folders. */
-export function sweep(all: readonly Leftover[]): void {
+export function sweep(all: readonly Leftover[], platform: string = process.platform): void {
   for (const leader of all.filter((each) => typeof each === "number")) {
     try {
-      if (process.platform === "win32") spawnSync("taskkill", ["/T", "/F", "/PID", String(leader)]);
+      if (platform === "win32")
+        spawnSync("taskkill", ["/T", "/F", "/PID", String(leader)], { windowsHide: true });
       else process.kill(-leader, "SIGKILL");
     } catch {
       // The group has already ended.
@@ -66,13 +72,13 @@ export function sweepLater(leftover: Leftover): () => void {
 }
 
 export interface TemporaryFolder {
-  /** Free of symbolic links, so that it equals the paths that other programs report. */
+  /** Free of symbolic links and of Windows' short names, so that it equals the paths that other programs report. */
   path: string;
   remove(): void;
 }
 
 /** A folder that only this user can read, and that does not outlive this process. */
 export function temporaryFolder(prefix: string): TemporaryFolder {
-  const path = realpathSync(mkdtempSync(join(tmpdir(), prefix)));
+  const path = realpathSync.native(mkdtempSync(join(tmpdir(), prefix)));
   return { path, remove: sweepLater(path) };
 }

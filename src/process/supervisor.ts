@@ -1,7 +1,7 @@
 import { type ChildProcess, spawn } from "node:child_process";
 import { setTimeout as delay } from "node:timers/promises";
 import { messageOf, PushtapError } from "../errors.js";
-import { sweepLater } from "./leftovers.js";
+import { inOwnGroup, sweepLater } from "./leftovers.js";
 
 export interface ChildSpec {
   /** The child's name in error messages. */
@@ -118,7 +118,7 @@ export class SupervisedChild {
       cwd,
       stdio: ipc ? ["ignore", "pipe", "pipe", "ipc"] : ["ignore", "pipe", "pipe"],
       // Its own process group keeps Ctrl-C from the child, so that the parent can finish its work first.
-      detached: process.platform !== "win32",
+      ...inOwnGroup(),
     });
     this.#output = "";
     for (const stream of [child.stdout, child.stderr]) {

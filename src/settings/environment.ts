@@ -11,11 +11,18 @@ export const DATA_FOLDER_NAME = ".pushtap";
 export function loadEnvironment(
   folder: string = process.cwd(),
   outer: Environment = process.env,
+  platform: string = process.platform,
 ): Environment {
   const path = join(folder, ".env");
   const hasFile = statSync(path, { throwIfNoEntry: false })?.isFile();
   const fromFile = hasFile ? parseDotenv(readUserText(path), outer) : {};
-  return Object.fromEntries(Object.entries({ ...fromFile, ...outer }).filter(([, value]) => value?.trim()));
+  // Windows ignores the case of a name, and writes PATH as Path.
+  const own = Object.entries(outer).map(([name, value]) => [
+    platform === "win32" ? name.toUpperCase() : name,
+    value,
+  ]);
+  const all: Environment = { ...fromFile, ...Object.fromEntries(own) };
+  return Object.fromEntries(Object.entries(all).filter(([, value]) => value?.trim()));
 }
 
 export function dataFolder(environment: Environment): string {

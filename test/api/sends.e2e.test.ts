@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { startService } from "../../server/service.js";
+import { packageVersion } from "../../src/packagePath.js";
 import { API_KEY, apiClient, startApi, startQueue, tokens } from "../support/push.js";
 import { bind, finished, postToken, refusal, sendAndWait } from "./support.js";
 
@@ -141,10 +142,13 @@ test("each project has its own devices, topics and key", async ({ onTestFinished
     .list()
     .flatMap(({ project, recipient: { token } }) => (token ? `${project} ${token}` : []));
   expect(arrivals).toEqual(["demo-pushtap in-shop", "chat-1234 in-chat", "chat-1234 posted"]);
-  expect((await api("GET", "/v1/status")).body.projects).toMatchObject([
-    { name: "shop", devices: 1 },
-    { name: "chat", devices: 2 },
-  ]);
+  expect((await api("GET", "/v1/status")).body).toMatchObject({
+    version: packageVersion(),
+    projects: [
+      { name: "shop", devices: 1 },
+      { name: "chat", devices: 2 },
+    ],
+  });
 
   expect(await api("POST", "/v1/sends", { to: { user: 1 }, title: "Hi" })).toMatchObject(
     refusal(400, "UNKNOWN_PROJECT", /shop, chat/),

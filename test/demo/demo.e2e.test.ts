@@ -39,3 +39,9 @@ test("demo --serve fills every page of the console", async () => {
   child.kill("SIGINT");
   expect((await finished).code).toBe(0);
 });
+
+test("without redis-server, demo --serve says so before it starts anything", async () => {
+  const { code, stderr } = await runCli(["demo", "--serve"], { env: { PATH: scratchFolder() } });
+  expect(stderr).toMatch(/^[^\n]*console needs redis-server/);
+  expect(code).toBe(2);
+});

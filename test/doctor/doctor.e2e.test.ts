@@ -7,7 +7,7 @@ import { checkClock } from "../../cli/system/doctor/clock.js";
 import { checkCredentials } from "../../cli/system/doctor/credentials.js";
 import { checkNode } from "../../cli/system/doctor/node.js";
 import { checkRedis } from "../../cli/system/doctor/redis.js";
-import { packagePath } from "../../src/packagePath.js";
+import { packagePath, packageVersion } from "../../src/packagePath.js";
 import { listen } from "../api/support.js";
 import { runCli } from "../support/cli.js";
 import { startFcm } from "../support/push.js";
@@ -42,7 +42,9 @@ function doctor(flags, settings, cwd = scratchFolder()) {
 test("with nothing set up it warns, gives each fix, writes nothing and exits 0", async () => {
   const cwd = scratchFolder();
   const { code, json } = await doctor(["--json"], {}, cwd);
-  expect([code, json().ok, readdirSync(cwd)]).toEqual([0, true, []]);
+  expect(code).toBe(0);
+  expect(readdirSync(cwd)).toEqual([]);
+  expect(json()).toMatchObject({ ok: true, version: packageVersion() });
   expect(Object.fromEntries(json().checks.map((check) => [check.name, check]))).toMatchObject({
     node: finding("ok"),
     credentials: finding("warning", /not set/, /Service accounts/),

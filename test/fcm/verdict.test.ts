@@ -114,3 +114,12 @@ test("no wait undercuts Retry-After or the minimum", () => {
     { seed: 5 },
   );
 });
+
+test("a Compute Engine VM whose scopes lack FCM is told to widen them, not to add a role", () => {
+  const details = [{ reason: "ACCESS_TOKEN_SCOPE_INSUFFICIENT" }];
+  expect(judge(403, "Request had insufficient authentication scopes.", details)).toMatchObject({
+    outcome: "blocked",
+    code: "PERMISSION_DENIED",
+    message: expect.stringContaining("access scope cloud-platform"),
+  });
+});

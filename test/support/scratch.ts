@@ -13,3 +13,13 @@ export function scratchFolder(files = {}) {
   }
   return folder;
 }
+
+/** A scratch folder of programs: each path holds these lines of `sh`. */
+export function scratchPrograms(scripts) {
+  const folder = scratchFolder();
+  for (const [name, lines] of Object.entries(scripts)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), `#!/bin/sh\n${lines}\n`, { mode: 0o755 });
+  }
+  return folder;
+}

@@ -1,5 +1,5 @@
 import { createLog } from "../../../queues/log.js";
-import { findRedisServer, howToInstallRedis } from "../../../queues/redis/privateRedis.js";
+import { findRedisServer } from "../../../queues/redis/privateRedis.js";
 import { waitForSend } from "../../../queues/sends/manage.js";
 import { submitSend } from "../../../queues/sends/submit.js";
 import { withStore } from "../../../queues/store.js";
@@ -44,7 +44,7 @@ async function throughQueue(environment: Environment): Promise<Route> {
 function withoutQueue(environment: Environment): Route {
   const client = new FcmClient(new Projects(environment).account(DEFAULT_PROJECT), fcmSettings(environment));
   return {
-    description: `Left out: the queue, since Redis is not installed (${howToInstallRedis()}). Sending directly.`,
+    description: "Left out: the queue, since no redis-server runs on this machine. Sending directly.",
     send: (send) => sendDirectly(client, send),
     close: async () => client.close(),
   };

@@ -15,7 +15,7 @@ import { type DemoSetup, RECIPIENTS_FILE } from "./setup.js";
 
 const LABEL = "Demo: FCM, the reader, the tags and the phones are all simulated.";
 
-/** Gives the console's pages something to show. */
+/** Fills the console's pages. */
 async function addExamples(setup: DemoSetup, output: Output): Promise<void> {
   await setup.station.write([{ type: "uri", uri: "https://example.com/orders/42" }]);
   for await (const line of pushStep.run(setup)) output.note(line);

@@ -17,14 +17,14 @@ export const checkAdb: Check = async (machine) => {
   const fix = fixOn(machine, INSTALL);
   const setting = ["ANDROID_HOME", "ANDROID_SDK_ROOT"].find((name) => environment[name]);
   if (setting === undefined) {
-    const onPath = findProgram(["adb"], environment.PATH ?? environment.Path);
+    const onPath = findProgram(["adb"], environment.PATH, machine.platform);
     const message = onPath
       ? `There is ${onPath}, but Appium finds adb through ANDROID_HOME, which is not set.`
       : "adb is not installed. Only real Android phones need it.";
     return [{ name: "adb", status: "warning", message, fix }];
   }
   const tools = join(environment[setting] ?? "", "platform-tools");
-  const program = findProgram(["adb"], tools);
+  const program = findProgram(["adb"], tools, machine.platform);
   const version = program && (await versionOf(program, "version"));
   if (version) return [{ name: "adb", status: "ok", message: `adb ${version} in ${tools}.` }];
   return [

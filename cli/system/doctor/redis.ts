@@ -1,6 +1,6 @@
 import { laravelRedisAdvice } from "../../../queues/redis/address.js";
 import { type Info, OLDEST_VERSION, readInfo, tryWrite } from "../../../queues/redis/inspection.js";
-import { findRedisServer, howToInstallRedis } from "../../../queues/redis/privateRedis.js";
+import { findRedisServer, howToGetRedis } from "../../../queues/redis/privateRedis.js";
 import { reachRedis } from "../../../queues/redis/server.js";
 import { messageOf } from "../../../src/errors.js";
 import { dataFolder } from "../../../src/settings/environment.js";
@@ -64,7 +64,7 @@ function evictionFinding({ maxmemory_policy: policy = "unknown", maxmemory = "0"
 
 /** The private Redis is not started: pushtap sets its persistence and eviction itself. */
 async function checkPrivateRedis(machine: Machine): Promise<Finding> {
-  const program = machine.platform === "win32" ? undefined : findRedisServer();
+  const program = findRedisServer(machine.environment.PATH, machine.platform);
   const version = program && (await versionOf(program, "--version"));
   const where = `runs on demand in ${dataFolder(machine.environment)}, append-only and with noeviction`;
   if (version) return versionFinding(version, where, machine);
@@ -73,7 +73,7 @@ async function checkPrivateRedis(machine: Machine): Promise<Finding> {
     status: "warning",
     message:
       "REDIS_URL is not set and no redis-server runs here. The queue, the registry and the API need one.",
-    fix: `Install it: ${howToInstallRedis(machine.platform)}`,
+    fix: howToGetRedis(machine.platform),
   };
 }
 

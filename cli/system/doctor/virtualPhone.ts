@@ -61,8 +61,8 @@ export const checkVirtualPhone: Check = async (machine) => {
   const folder = findAppFolder(app);
   const hasApp = namedAppFolder(app) !== undefined || isPhoneApp(folder);
   const describePhp = async (): Promise<string> => {
-    const { version, path } = await findPhp(environment);
-    return `PHP ${version} at ${path}.`;
+    const { version, path, ini } = await findPhp(environment, machine.platform);
+    return `PHP ${version} at ${path}, with ${ini ?? "no php.ini"}.`;
   };
   const isAppBroken = (code?: string): boolean => isAsked() || code === "APP_NOT_BOOTING";
   const findings = await Promise.all([

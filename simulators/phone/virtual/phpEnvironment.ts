@@ -1,10 +1,8 @@
 import { randomBytes } from "node:crypto";
 import { dirname, join } from "node:path";
 import { DATABASE } from "./appCopy.js";
+import { variablesForPhp } from "./findPhp.js";
 
-/** A phone's PHP never sees the developer's shell. Only what PHP itself needs is passed on. */
-const INHERITED =
-  /^(PATH|HOME|LANG|LC_\w+|TZ|SYSTEMROOT|PHPRC|PHP_INI_SCAN_DIR|(DY)?LD_LIBRARY_PATH|SSL_CERT_\w+)$/i;
 const SERVICES = ["DB", "REDIS", "MAIL", "MEMCACHED"];
 const CACHES = ["config", "routes", "events", "services", "packages"];
 
@@ -12,7 +10,8 @@ const CACHES = ["config", "routes", "events", "services", "packages"];
 export function phpEnvironment(copy: string, platform: string): NodeJS.ProcessEnv {
   const temporary = join(dirname(copy), "tmp");
   return {
-    ...Object.fromEntries(Object.entries(process.env).filter(([name]) => INHERITED.test(name))),
+    // A phone's PHP never sees the rest of the developer's shell.
+    ...variablesForPhp(process.env),
     // These stop an app that hands its .env to a client of its own. No name under .invalid resolves.
     ...Object.fromEntries(SERVICES.map((name) => [`${name}_HOST`, "not-on-a-phone.invalid"])),
     ...Object.fromEntries([...SERVICES, "DATABASE"].map((name) => [`${name}_URL`, "null"])),

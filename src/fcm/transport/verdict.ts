@@ -84,6 +84,8 @@ function retryAfterMs(header: string | undefined): number | undefined {
 }
 
 const BAD_TOKEN = "FCM does not accept this token. Delete it, and check that the app stores the whole token.";
+const NARROW_SCOPES =
+  "The access token lacks FCM's scope, so no role can help. Stop the Compute Engine VM and give it the access scope cloud-platform, or use a key.";
 const WRONG_APP =
   "Check that the bundle id of the iOS app in Firebase, and any apns-topic header, is that of the installed app.";
 const APNS_ADVICE: [RegExp, string][] = [
@@ -135,7 +137,10 @@ function judgeRefusal({ status, body, retryAfter }: HttpResponse, kind: AddressK
     return { outcome: "dead", ...because("INVALID_ARGUMENT", BAD_TOKEN) };
   }
   if (status === 401) return { outcome: "blocked", ...because("UNAUTHENTICATED") };
-  if (status === 403) return { outcome: "blocked", ...because("PERMISSION_DENIED") };
+  if (status === 403) {
+    const advice = error.reasons.includes("ACCESS_TOKEN_SCOPE_INSUFFICIENT") ? NARROW_SCOPES : undefined;
+    return { outcome: "blocked", ...because("PERMISSION_DENIED", advice) };
+  }
   if (status === 404) return { outcome: "failed", ...because("NOT_FOUND") };
   if (status === 400) return { outcome: "failed", ...because("INVALID_ARGUMENT", messageAdvice(error)) };
   return { outcome: "failed", ...because("UNEXPECTED_RESPONSE") };

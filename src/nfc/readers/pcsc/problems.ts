@@ -4,14 +4,16 @@ import type { ReaderProblem } from "../readerHub.js";
 type Reason = Exclude<ReaderProblem["reason"], "kernelDriver">;
 type Fixes = { linux?: string; darwin?: string; win32?: string; other: string };
 
+/** npm 12 builds no module that the project has not approved. An install builds only what it adds. */
+const BUILD = `run 'npm pkg set --json "allowScripts.@pokusew/pcsclite=true"', "npm install nfc-pcsc" and "npm rebuild --ignore-scripts=false @pokusew/pcsclite".`;
+
 const PROBLEMS: Record<Reason, { message: string; fixes: Fixes }> = {
   noModule: {
     message: "The native module nfc-pcsc cannot be loaded",
     fixes: {
-      darwin: 'Run "xcode-select --install", then "npm install nfc-pcsc".',
-      win32: 'Install the Visual Studio C++ build tools and Python, then run "npm install nfc-pcsc".',
-      other:
-        'Install its build needs ("sudo apt install libpcsclite-dev build-essential"), then run "npm install nfc-pcsc".',
+      darwin: `Run "xcode-select --install". Then ${BUILD}`,
+      win32: `Install the Visual Studio C++ build tools and Python. Then ${BUILD}`,
+      other: `Run "sudo apt install libpcsclite-dev build-essential". Then ${BUILD}`,
     },
   },
   noService: {
