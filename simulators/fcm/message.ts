@@ -25,7 +25,7 @@ export interface Message {
     priority?: string;
     ttl?: string;
     data?: StringMap;
-    notification?: Notification & { color?: string; sound?: string; channel_id?: string };
+    notification?: Notification & { color?: string; sound?: string; channel_id?: string; tag?: string };
     fcm_options?: FcmOptions;
   };
   apns?: { headers?: StringMap; payload?: JsonObject; fcm_options?: FcmOptions };

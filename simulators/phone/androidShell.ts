@@ -70,9 +70,7 @@ export const SHELL: Record<string, ShellCommand> = {
     return endApp(phone, "stopped");
   },
   "am start -W -a android.intent.action.VIEW -d * APP": ({ device }, url = "") =>
-    url.startsWith(`${device.app.identity.scheme}://`)
-      ? device.launch(url)
-      : "Error: Activity not started, unable to resolve Intent\n",
+    device.opens(url) ? device.launch(url) : "Error: Activity not started, unable to resolve Intent\n",
   "cmd notification post -t pushtap pushtap *": ({ push }, text) => {
     push.shellText = text;
   },

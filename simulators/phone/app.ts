@@ -8,6 +8,8 @@ export interface AppIdentity {
   name: string;
   /** The scheme of its deep links. */
   scheme?: string;
+  /** The host whose https links open the app. */
+  host?: string;
 }
 
 /** Something native to tap: an action in the top bar, an item of the bottom navigation, or a screen's button. */
@@ -29,6 +31,8 @@ export interface App {
   end(): Promise<void>;
   /** Deletes what the app has stored. */
   uninstall(): Promise<void>;
+  /** The phone has lost its connection, or has it again. */
+  setOffline?(isOffline: boolean): Promise<void>;
   /** What laravel.log has gained since the last call. */
   takeLaravelLog?(): string;
   close(): Promise<void>;

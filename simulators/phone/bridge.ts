@@ -3,7 +3,7 @@ import { messageOf } from "../../src/errors.js";
 import type { Journal } from "./journal.js";
 
 /** A function that refuses its parameters throws a `ZodError`. */
-type NativeFunction = (params: unknown) => unknown;
+export type NativeFunction = (params: unknown) => unknown;
 
 /** Resolves with a result to answer in the plugin's place, or with nothing to let the phone answer. */
 export type Interceptor = (method: string, params: unknown) => Promise<{ result: unknown } | undefined>;

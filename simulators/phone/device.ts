@@ -2,6 +2,8 @@ import { messageOf } from "../../src/errors.js";
 import type { App, NativeItem } from "./app.js";
 import type { Fault, Trouble } from "./faults.js";
 import type { Journal } from "./journal.js";
+import { Permissions } from "./permissions.js";
+import { Prompts } from "./prompts.js";
 import type { WebEngine } from "./webEngine.js";
 
 export const IOS_BUILD = "simulated.ipa";
@@ -11,10 +13,12 @@ const KEPT_LOG_LINES = 10_000;
 export interface DeviceParts {
   platform: "android" | "ios";
   engine: WebEngine;
-  app: App;
   journal: Journal;
   fault?: Fault;
   troubles: Set<Trouble>;
+  network: { isOffline: boolean };
+  /** The folders in which the app may keep files. */
+  sandbox: Set<string>;
 }
 
 /** NativePHP opens `/a/b` for both `myapp://a/b` and `https://host/a/b`. */
@@ -23,8 +27,11 @@ const routeOf = (link: string): string => link.replace(/^(https?:\/\/[^/?#]*|[a-
 /** A simulated phone's operating system, and the life of the app's process in it. */
 export class Device {
   readonly parts: DeviceParts;
-  readonly app: App;
+  /** Set once the app is installed. The plugins answer earlier, because the app calls them while it first boots. */
+  app!: App;
   readonly troubles: Set<Trouble>;
+  readonly prompts = new Prompts();
+  readonly permissions = new Permissions(this);
   isInstalled = true;
   process: "foreground" | "background" | "killed" | "stopped" = "stopped";
   pid = 4000;
@@ -38,7 +45,6 @@ export class Device {
 
   constructor(parts: DeviceParts) {
     this.parts = parts;
-    this.app = parts.app;
     this.troubles = parts.troubles;
     parts.journal.subscribe((entry) => {
       if (entry.type !== "log") return;
@@ -79,11 +85,24 @@ export class Device {
     this.inTurn(work).catch((error: unknown) => this.log(`Error: ${messageOf(error)}`));
   }
 
+  /** Whether the system hands this link to the app. */
+  opens(link: string): boolean {
+    const { scheme, host } = this.app.identity;
+    const url = URL.parse(link);
+    return (
+      link.startsWith(`${scheme}://`) || (url?.protocol === "https:" && url.hostname === host?.toLowerCase())
+    );
+  }
+
   /** Brings the app to the front, at a route or a deep link if one is given. */
   async launch(link?: string): Promise<void> {
     if (!this.isInstalled) throw new Error(`${this.app.identity.id} is not installed`);
     const isCold = !this.isRunning;
-    if (isCold) this.log(`Start proc ${++this.pid}`);
+    if (isCold) {
+      // What PHP asked for while the app had no screen was never shown.
+      this.dropPrompts();
+      this.log(`Start proc ${++this.pid}`);
+    }
     this.process = "foreground";
     this.isShadeOpen = false;
     if (isCold || link) await this.app.open(link && routeOf(link));
@@ -98,8 +117,14 @@ export class Device {
     this.isShadeOpen = false;
   }
 
+  dropPrompts(): void {
+    this.prompts.clear();
+    this.permissions.dropRequests();
+  }
+
   async end(how: "killed" | "stopped"): Promise<void> {
     if (this.isRunning) await this.app.end();
+    this.dropPrompts();
     this.process = how;
     this.log(`Process ${this.pid} ${how}`);
   }

@@ -2,8 +2,7 @@ import { basename } from "node:path";
 import { z } from "zod";
 import { IOS_BUILD } from "./device.js";
 import { command, type MobileCommand, sharedCommands, theApp, webViewsOf } from "./mobileCommand.js";
-import { IOS_PROMPT_BUTTONS } from "./screen.js";
-import { endApp } from "./simulatedPhone.js";
+import { endApp, uninstallApp } from "./simulatedPhone.js";
 
 const point = z.number();
 
@@ -15,10 +14,8 @@ export const IOS_COMMANDS: Record<string, MobileCommand> = {
     return isRunning;
   }),
   removeApp: command({ bundleId: theApp }, async (phone) => {
-    await endApp(phone, "stopped");
+    await uninstallApp(phone);
     phone.device.isInstalled = false;
-    await phone.device.app.uninstall();
-    phone.push.uninstall();
     return true;
   }),
   installApp: command({ app: z.string() }, (phone, { app }) => {
@@ -43,11 +40,13 @@ export const IOS_COMMANDS: Record<string, MobileCommand> = {
     })),
   ]),
   alert: command(
-    { action: z.enum(["accept", "getButtons"]), buttonLabel: z.enum(IOS_PROMPT_BUTTONS).nullish() },
-    ({ push }, { action, buttonLabel }) => {
-      if (!push.prompt)
-        throw new Error("An attempt was made to operate on a modal dialog when one was not open");
-      return action === "getButtons" ? IOS_PROMPT_BUTTONS : push.answerPrompt(buttonLabel !== "Don’t Allow");
+    { action: z.enum(["accept", "getButtons"]), buttonLabel: z.string().nullish() },
+    ({ device: { prompts } }, { action, buttonLabel }) => {
+      const { buttons } = prompts.top ?? {};
+      if (!buttons) throw new Error("An attempt was made to operate on a modal dialog when one was not open");
+      return action === "getButtons"
+        ? buttons
+        : prompts.answer({ button: buttonLabel ?? String(buttons.at(-1)) });
     },
   ),
   pressButton: command({ name: z.literal("home") }, ({ device }) => {

@@ -26,10 +26,10 @@ export function webViewsOf(device: Device): string[] {
 }
 
 /** Android counts an app as in the background while its permission prompt has the focus. */
-function appStateOf({ device, push }: SimulatedPhone): number {
+function appStateOf({ device }: SimulatedPhone): number {
   if (device.isAndroid && !device.isInstalled) return 0;
   if (!device.isRunning) return 1;
-  if (device.isAndroid) return device.process === "foreground" && !push.prompt ? 4 : 3;
+  if (device.isAndroid) return device.process === "foreground" && !device.permissions.asked ? 4 : 3;
   return device.process === "foreground" ? 4 : 2;
 }
 
@@ -45,7 +45,7 @@ export function sharedCommands(idName: string, linkIdName: string): Record<strin
     ),
     isLocked: command({}, ({ device }) => device.troubles.has("locked")),
     deepLink: command({ [linkIdName]: theApp, url: z.string() }, ({ device }, { url = "" }) => {
-      if (!url.startsWith(`${device.app.identity.scheme}://`)) throw new Error(`No app opens ${url}`);
+      if (!device.opens(url)) throw new Error(`No app opens ${url}`);
       return device.launch(url);
     }),
   };

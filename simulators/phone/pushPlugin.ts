@@ -1,15 +1,22 @@
 import { randomBytes } from "node:crypto";
 import { z } from "zod";
+import type { Emulator } from "../fcm/emulator.js";
 import type { InboxEntry } from "../fcm/inbox.js";
 import { apsOf, type Message } from "../fcm/message.js";
 import { PUSH_RECEIVED, TOKEN_GENERATED } from "./app.js";
 import type { Bridge } from "./bridge.js";
 import type { Device } from "./device.js";
+import { ALLOW, DENY, type PermissionStatus } from "./permissions.js";
+import { WaitingPushes } from "./waitingPushes.js";
 
 export interface PostedNotification {
   title?: string;
   body?: string;
   route?: string;
+  /** A newer notification with the same tag takes this one's place. */
+  tag?: string;
+  /** Called once a tap has opened the app. */
+  onOpened?(): void;
   postTime: number;
   isRemoved: boolean;
   /** What Appium's listener says of it. */
@@ -25,9 +32,8 @@ const newToken = (): string => `simulated:${randomBytes(48).toString("base64url"
 
 /** The push plugin, and the parts of the system that stand between it and FCM. */
 export class PushPlugin {
-  permission: "granted" | "denied" | "not_determined" = "not_determined";
-  /** The request whose prompt is on the screen. */
-  prompt: z.infer<typeof requestSchema> | undefined;
+  /** False if the app has no push plugin, and so can get no token. */
+  readonly isInBuild: boolean;
   /** Dismissed notifications stay in the list, as they do in Android's notification listener. */
   notifications: PostedNotification[] = [];
   /** The text of the notification that adb's shell has posted. */
@@ -36,18 +42,37 @@ export class PushPlugin {
   token: string | undefined;
   readonly #device: Device;
   readonly #flavour: PushFlavour;
-  /** The pushes that Doze holds back, while it lasts. */
-  #heldByDoze: InboxEntry[] | undefined;
+  readonly #emulator: Emulator;
+  readonly #waiting: WaitingPushes;
+  #isDozing = false;
+  /** A new token is announced as the last enrolment asked. */
+  #enrolment: z.infer<typeof requestSchema> = {};
 
-  constructor(device: Device, bridge: Bridge, flavour: PushFlavour = "official") {
+  constructor(device: Device, bridge: Bridge, emulator: Emulator, flavour: PushFlavour = "official") {
     this.#device = device;
+    this.#emulator = emulator;
     this.#flavour = flavour;
+    this.#waiting = new WaitingPushes(device.parts.platform);
     bridge.set("PushNotification.CheckPermission", () => ({ status: this.permission }));
     bridge.set("PushNotification.RequestPermission", (params) => this.enroll(requestSchema.parse(params)));
     bridge.set("PushNotification.GetToken", () => ({
       token: device.has("stale-token") ? newToken() : (this.token ?? null),
     }));
     bridge.set("PushNotification.ClearBadge", () => this.#clearBadge());
+    this.isInBuild = bridge.can("PushNotification.RequestPermission");
+  }
+
+  get permission(): PermissionStatus {
+    return this.#device.permissions.status("notifications");
+  }
+
+  set permission(status: PermissionStatus) {
+    this.#device.permissions.set("notifications", status);
+  }
+
+  /** The request whose prompt is on the screen. */
+  get prompt(): z.infer<typeof requestSchema> | undefined {
+    return this.#device.permissions.asked === "notifications" ? this.#enrolment : undefined;
   }
 
   get shown(): PostedNotification[] {
@@ -55,10 +80,14 @@ export class PushPlugin {
   }
 
   answerPrompt(isAllowed: boolean): void {
-    const request = this.prompt;
-    this.prompt = undefined;
-    this.permission = isAllowed ? "granted" : "denied";
-    if (request) this.enroll(request);
+    this.#device.prompts.answer({ button: isAllowed ? ALLOW : DENY });
+  }
+
+  post(notification: Omit<PostedNotification, "postTime" | "isRemoved">): void {
+    const posted = { ...notification, postTime: Date.now(), isRemoved: false };
+    const replaced = this.shown.find(({ tag }) => tag && tag === posted.tag);
+    if (replaced) this.notifications[this.notifications.indexOf(replaced)] = posted;
+    else this.notifications.push(posted);
   }
 
   dismissAll(): void {
@@ -66,17 +95,27 @@ export class PushPlugin {
   }
 
   uninstall(): void {
-    this.permission = "not_determined";
-    this.prompt = undefined;
-    this.token = undefined;
+    this.#killToken();
     this.notifications = [];
     this.badge = 0;
   }
 
-  async setDoze(isDozing: boolean): Promise<void> {
-    const held = this.#heldByDoze ?? [];
-    this.#heldByDoze = isDozing ? held : undefined;
-    if (!isDozing) for (const entry of held) await this.receive(entry);
+  /** Replaces the token, as FCM may at any time. Returns undefined if the app has none yet. */
+  refreshToken(): string | undefined {
+    if (!this.token) return undefined;
+    this.#killToken();
+    this.#announceToken(this.#enrolment);
+    return this.token;
+  }
+
+  setDoze(isDozing: boolean): Promise<void> {
+    this.#isDozing = isDozing;
+    return this.deliverWaiting();
+  }
+
+  /** Those that still cannot arrive go on waiting. */
+  async deliverWaiting(): Promise<void> {
+    for (const entry of this.#waiting.take()) await this.receive(entry);
   }
 
   async tap(notification: PostedNotification): Promise<void> {
@@ -85,17 +124,19 @@ export class PushPlugin {
       device.has("ignored-deep-link") || (device.has("cold-start-loses-link") && !device.isRunning);
     this.#remove(notification);
     await device.launch(losesRoute ? undefined : notification.route);
+    notification.onOpened?.();
   }
 
   async receive(entry: InboxEntry): Promise<void> {
     const device = this.#device;
     if (!("token" in entry.recipient) || entry.recipient.token !== this.token) return;
-    if (device.process === "stopped") return device.log("GCM: broadcast cancelled, the app is force-stopped");
     const effect = entry.phone[device.parts.platform];
     const priority =
       entry.message.android?.priority ?? (effect.action === "notification" ? "high" : "normal");
-    if (this.#heldByDoze && priority.toLowerCase() !== "high") return void this.#heldByDoze.push(entry);
+    if (device.parts.network.isOffline || (this.#isDozing && priority.toLowerCase() !== "high"))
+      return this.#waiting.add(entry);
 
+    if (device.process === "stopped") return device.log("GCM: broadcast cancelled, the app is force-stopped");
     if (effect.action === "nothing") return device.log(`Push ignored: ${effect.reason}`);
     if (effect.action === "event") return this.#fireDataEvent(effect.event, this.#argumentsIn(entry.message));
     if (device.has("notification-fires-event")) await device.fire(PUSH_RECEIVED, { data: {} });
@@ -104,7 +145,9 @@ export class PushPlugin {
     this.badge = Number(apsOf(entry.message).badge ?? this.badge);
     if (device.has("hidden-notification")) return;
     const { title, body, route } = effect;
-    this.notifications.push({ title, body, route, postTime: Date.now(), isRemoved: false });
+    const { android, apns } = entry.message;
+    const tag = device.isAndroid ? android?.notification?.tag : apns?.headers?.["apns-collapse-id"];
+    this.post({ title, body, route, tag });
   }
 
   /** Appium's listener marks the newest notification with the same id, and all of FCM's have the id 0. */
@@ -134,14 +177,24 @@ export class PushPlugin {
 
   /** Asks for the permission if it is still open. Once it is granted, the token is announced in an event. */
   enroll(request: z.infer<typeof requestSchema> = {}): object {
-    if (this.permission === "not_determined") this.prompt = request;
-    if (this.permission === "granted") {
-      this.token ??= newToken();
-      const id = this.#device.has("lost-token-id") ? undefined : request.id;
-      const payload = { token: this.token, ...(id && { id }) };
-      this.#device.later(() => this.#device.fire(request.event ?? TOKEN_GENERATED, payload));
-    }
+    this.#enrolment = request;
+    this.#device.permissions.request("notifications", (isGranted) => {
+      if (isGranted && this.isInBuild) this.#announceToken(request);
+    });
     return { success: true };
+  }
+
+  #announceToken(request: z.infer<typeof requestSchema>): void {
+    this.token ??= newToken();
+    const id = this.#device.has("lost-token-id") ? undefined : request.id;
+    const payload = { token: this.token, ...(id && { id }) };
+    this.#device.later(() => this.#device.fire(request.event ?? TOKEN_GENERATED, payload));
+  }
+
+  /** From now on FCM answers UNREGISTERED for it. */
+  #killToken(): void {
+    if (this.token) this.#emulator.faults.add({ kind: "dead-token", token: this.token });
+    this.token = undefined;
   }
 
   #clearBadge(): object {

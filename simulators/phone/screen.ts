@@ -1,8 +1,8 @@
 import { escapeMarkup } from "../../src/markup.js";
 import type { Device } from "./device.js";
+import { ALLOW, DENY } from "./permissions.js";
 import type { SimulatedPhone } from "./simulatedPhone.js";
 
-export const IOS_PROMPT_BUTTONS = ["Don’t Allow", "Allow"] as const;
 /** How long iOS shows a banner. After that the notification is only in Notification Centre. */
 const BANNER_SHOWS_MS = 300;
 const SYSTEM_UI = "com.android.systemui";
@@ -47,26 +47,54 @@ function spread(device: Device): void {
 }
 
 /** The activity that has the focus, as `package/class`. The permission prompt is another app's activity. */
-export function frontActivity({ device, push }: SimulatedPhone): string {
+export function frontActivity({ device }: SimulatedPhone): string {
   if (device.process !== "foreground") return "com.android.launcher3/.Launcher";
-  if (push.prompt) return `${PERMISSION_CONTROLLER}/.permission.ui.GrantPermissionsActivity`;
+  if (device.permissions.asked) return `${PERMISSION_CONTROLLER}/.permission.ui.GrantPermissionsActivity`;
   return `${device.app.identity.id}/com.nativephp.mobile.ui.MainActivity`;
 }
 
-function androidWidgets(phone: SimulatedPhone): Widget[] {
-  const { device, push } = phone;
-  if (device.isShadeOpen) return shadeWidgets(phone);
-  if (device.process !== "foreground") return [];
-  const button = (text: string, id: string, tap: () => unknown): Widget =>
-    view("Button", PERMISSION_CONTROLLER, text, tap, `${PERMISSION_CONTROLLER}:id/${id}`);
-  if (push.prompt) {
+/** An AlertDialog's buttons, in the order in which NativePHP fills them. */
+const DIALOG_BUTTONS = ["android:id/button1", "android:id/button2", "android:id/button3"];
+
+/** The window that lies over the app. It hides the app's own views from UiAutomator. */
+function androidPromptWidgets({ prompts, app }: Device): Widget[] | undefined {
+  if (!prompts.top) return undefined;
+  const { kind, title, message, buttons } = prompts.top;
+  const button = (owner: string, text: string, id?: string, label = text): Widget =>
+    view("Button", owner, text, () => prompts.answer({ button: label }), id);
+  if (kind === "permission") {
+    const id = (name: string): string => `${PERMISSION_CONTROLLER}:id/permission_${name}_button`;
     return [
-      button("Allow", "permission_allow_button", () => push.answerPrompt(true)),
-      button("Don’t allow", "permission_deny_button", () => push.answerPrompt(false)),
+      button(PERMISSION_CONTROLLER, "Allow", id("allow"), ALLOW),
+      button(PERMISSION_CONTROLLER, "Don’t allow", id("deny"), DENY),
     ];
   }
-  return device.app.nativeItems.map((item) =>
-    view("TextView", device.app.identity.id, item.label, () => device.press(item)),
+  if (kind === "biometric")
+    return [
+      view("TextView", SYSTEM_UI, title, undefined, `${SYSTEM_UI}:id/indicator`),
+      button(SYSTEM_UI, "Cancel", `${SYSTEM_UI}:id/button_negative`),
+    ];
+  const owner = app.identity.id;
+  if (kind !== "dialog") return [view("TextView", owner, title), button(owner, "Cancel")];
+  return [
+    view("TextView", owner, title, undefined, "android:id/alertTitle"),
+    view("TextView", owner, message, undefined, "android:id/message"),
+    ...buttons.map((label, index) => button(owner, label, DIALOG_BUTTONS[index])),
+  ];
+}
+
+function androidWidgets(phone: SimulatedPhone): Widget[] {
+  const { device } = phone;
+  if (device.isShadeOpen) return shadeWidgets(phone);
+  if (device.process !== "foreground") return [];
+  const { id } = device.app.identity;
+  const { toast } = device.prompts;
+  return (
+    androidPromptWidgets(device) ?? [
+      ...device.app.nativeItems.map((item) => view("TextView", id, item.label, () => device.press(item))),
+      // NativePHP's toast is a Snackbar.
+      ...(toast ? [view("TextView", id, toast, undefined, `${id}:id/snackbar_text`)] : []),
+    ]
   );
 }
 
@@ -94,16 +122,15 @@ function springBoardWidgets({ device, push }: SimulatedPhone): Widget[] {
 
 /** XCUITest sees one application at a time, and the system's alerts only on request. */
 function iosWidgets(phone: SimulatedPhone, settings: ScreenSettings): Widget[] {
-  const { device, push, nfc } = phone;
+  const { device, nfc } = phone;
   if (settings.defaultActiveApplication === "com.apple.springboard") return springBoardWidgets(phone);
   if (device.process !== "foreground") return [];
   const button = (label: string, tap: () => unknown): Widget => element("Button", label, label, tap);
-  if (push.prompt && settings.respectSystemAlerts) {
-    const question = `“${device.app.identity.name}” Would Like to Send You Notifications`;
-    const answers = IOS_PROMPT_BUTTONS.map((label) =>
-      button(label, () => push.answerPrompt(label === "Allow")),
-    );
-    return [{ ...element("Alert", question, question), children: answers }];
+  const { top, toast } = device.prompts;
+  if (top && (top.kind !== "permission" || settings.respectSystemAlerts)) {
+    const texts = [top.title, top.message].filter(Boolean).map((text) => element("StaticText", text, text));
+    const answers = top.buttons.map((label) => button(label, () => device.prompts.answer({ button: label })));
+    return [{ ...element("Alert", top.title, top.title), children: [...texts, ...answers] }];
   }
   if (nfc.isSheetShown) {
     return [
@@ -111,7 +138,8 @@ function iosWidgets(phone: SimulatedPhone, settings: ScreenSettings): Widget[] {
       button("Cancel", () => nfc.cancel("user_cancelled")),
     ];
   }
-  return device.app.nativeItems.map((item) => button(item.label, () => device.press(item)));
+  const items = device.app.nativeItems.map((item) => button(item.label, () => device.press(item)));
+  return toast ? [...items, element("StaticText", toast, toast)] : items;
 }
 
 export function widgetsOf(phone: SimulatedPhone, settings: ScreenSettings): Widget[] {

@@ -5,10 +5,14 @@ import { Bridge, type Build } from "./bridge.js";
 import { Device, type DeviceParts } from "./device.js";
 import { Journal } from "./journal.js";
 import { type InstalledNfc, NfcPlugin } from "./nfcPlugin.js";
+import { PERMISSIONS } from "./permissions.js";
+import { installPlugins } from "./plugins/index.js";
+import type { Plugin } from "./plugins/plugin.js";
+import { System } from "./plugins/system.js";
 import { type PushFlavour, PushPlugin } from "./pushPlugin.js";
 
 /** What a phone offers to the app that is installed on it. */
-export interface AppSurroundings extends Omit<DeviceParts, "app"> {
+export interface AppSurroundings extends DeviceParts {
   bridge: Bridge;
 }
 
@@ -24,6 +28,8 @@ export interface SimulatedPhone {
   device: Device;
   push: PushPlugin;
   nfc: NfcPlugin;
+  system: System;
+  plugins: readonly Plugin[];
   bridge: Bridge;
   journal: Journal;
   close(): Promise<void>;
@@ -36,13 +42,15 @@ export function buildPhone(options: PhoneOptions, emulator: Emulator): Promise<S
     onClose(engine.close);
     const journal = new Journal();
     const bridge = new Bridge(journal, options.build);
-    const parts: AppSurroundings = { platform, engine, fault, journal, bridge, troubles: new Set() };
-    // NativePHP's @android and @ios ask this function.
-    bridge.set("Device.GetInfo", () => ({ info: JSON.stringify({ platform, isVirtual: true }) }));
-    const app = await options.install(parts);
-    onClose(() => app.close());
-    const device = new Device({ ...parts, app });
-    const push = new PushPlugin(device, bridge, options.pushPlugin);
+    const state = { troubles: new Set<never>(), network: { isOffline: false }, sandbox: new Set<string>() };
+    const parts: AppSurroundings = { platform, engine, fault, journal, bridge, ...state };
+    const device = new Device(parts);
+    const push = new PushPlugin(device, bridge, emulator, options.pushPlugin);
+    const system = new System(device, push);
+    const plugins = installPlugins(system, bridge, options.build);
+    onClose(() => forgetPluginData({ system, plugins }));
+    device.app = await options.install(parts);
+    onClose(() => device.app.close());
     const nfc = new NfcPlugin(device, bridge, options.nfcPlugin);
     onClose(() => nfc.endScan());
     onClose(
@@ -50,13 +58,35 @@ export function buildPhone(options: PhoneOptions, emulator: Emulator): Promise<S
         device.later(() => !device.troubles.has("off-network") && push.receive(entry)),
       ),
     );
-    return { device, push, nfc, bridge, journal, close };
+    return { device, push, nfc, system, plugins, bridge, journal, close };
   });
 }
 
 /** Ends the app's process, and with it whatever the app had put on the screen. */
-export function endApp({ device, push, nfc }: SimulatedPhone, how: "killed" | "stopped"): Promise<void> {
-  push.prompt = undefined;
+export function endApp({ device, nfc, plugins }: SimulatedPhone, how: "killed" | "stopped"): Promise<void> {
+  for (const plugin of plugins) plugin.onEnd?.();
   nfc.endScan();
   return device.end(how);
+}
+
+function forgetPluginData({ system, plugins }: Pick<SimulatedPhone, "system" | "plugins">): void {
+  for (const plugin of plugins) plugin.onUninstall?.();
+  system.emptyCache();
+}
+
+/** Leaves the phone as it is when the app has been removed and installed again. */
+export async function uninstallApp(phone: SimulatedPhone): Promise<void> {
+  const { device, push } = phone;
+  await endApp(phone, "stopped");
+  push.uninstall();
+  for (const permission of PERMISSIONS) device.permissions.set(permission, "not_determined");
+  forgetPluginData(phone);
+  await device.app.uninstall();
+}
+
+/** While the phone is offline, pushes wait and the app reaches no other host. */
+export async function setOffline({ device, push }: SimulatedPhone, isOffline: boolean): Promise<void> {
+  device.parts.network.isOffline = isOffline;
+  await device.app.setOffline?.(isOffline);
+  await push.deliverWaiting();
 }

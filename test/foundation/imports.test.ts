@@ -12,7 +12,7 @@ const ORDER = {
   "src/ndef": "vcard records",
   "src/nfc": "readers sun tags dumps batch",
   "src/tables": "text xlsx",
-  "simulators/phone": "imitated virtual native",
+  "simulators/phone": "plugins imitated virtual native",
   simulators: "fcm nfc phone",
   queues: "redis devices sends worker",
   harness: "core config host rigs events phones lab run report simulated",

@@ -11,6 +11,7 @@ const settingsSchema = z.object({
   id: textLike(/^[a-z][\w-]*(\.[\w-]+)+$/i),
   name: textLike(/\S/),
   scheme: textLike(/^[a-z][a-z\d+.-]*$/i),
+  host: textLike(/^[\w.-]+$/),
   startRoute: textLike(/^\//),
   hasEventRoute: z.boolean(),
 });

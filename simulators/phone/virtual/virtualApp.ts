@@ -1,5 +1,5 @@
 import { readFileSync, statSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { messageOf } from "../../../src/errors.js";
 import type { App, AppIdentity, NativeItem } from "../app.js";
 import type { Chromium } from "../chromium.js";
@@ -56,6 +56,7 @@ export class VirtualApp implements App {
     this.#browser = browser;
     this.php = php;
     const { bridge } = phone;
+    phone.sandbox.add(dirname(php.folder));
     php.answers
       .set("call", ({ method, params }) => bridge.call(String(method), params))
       .set("can", ({ method }) => bridge.can(String(method)))
@@ -158,6 +159,7 @@ export class VirtualApp implements App {
       id: id ?? VIRTUAL_APP.id,
       name: name ?? VIRTUAL_APP.name,
       scheme: scheme ?? VIRTUAL_APP.scheme,
+      host: own.host,
     };
     this.startRoute = own.startRoute ?? "/";
   }

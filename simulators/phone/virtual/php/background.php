@@ -21,6 +21,7 @@ $tasks = [
             'id' => config('nativephp.app_id'),
             'name' => config('app.name'),
             'scheme' => config('nativephp.deeplink_scheme'),
+            'host' => config('nativephp.deeplink_host'),
             'startRoute' => config('nativephp.start_url'),
             'hasEventRoute' => collect($app['router']->getRoutes()->getRoutes())->contains(fn (Route $route) => $route->matches($event)),
         ]);
