@@ -25,6 +25,8 @@ export interface App {
   open(route?: string): Promise<void>;
   /** Hands an event to the page if the app is in front, and otherwise to a background PHP runtime. */
   fire(event: string, payloadJson: string, isInFront: boolean): Promise<void>;
+  /** Hands the Back button to a native screen. Resolves with false if the app shows none. */
+  back?(): Promise<boolean>;
   /** Resolves once the app has finished the work that is under way. */
   settle(): Promise<void>;
   /** The app's process ends. What it has stored stays. */

@@ -6,7 +6,7 @@ import { packagePath } from "../../src/packagePath.js";
 /** The folders inside each folder. Each may import only those listed before it. */
 const ORDER = {
   "": "src simulators queues harness server cli",
-  src: "errorCodes settings process tables events ndef nfc fcm pluginCheck",
+  src: "errorCodes settings process tables events screens ndef nfc fcm pluginCheck",
   "src/events": "php plugins",
   "src/fcm": "request message account transport delivery topics",
   "src/ndef": "vcard records",

@@ -1,28 +1,36 @@
+import { dirname, normalize, sep } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import { z } from "zod";
 import { messageOf } from "../../../src/errors.js";
 import { packagePath } from "../../../src/packagePath.js";
+import { drawScreen } from "../../../src/screens/drawScreen.js";
+import { EVENT, elementSchema, type ScreenEvent } from "../../../src/screens/element.js";
+import { pressables } from "../../../src/screens/reading.js";
+import { themeStyle } from "../../../src/screens/styles.js";
+import { type Css, h } from "../../../src/screens/view.js";
 import type { App, AppIdentity, NativeItem } from "../app.js";
 import type { Chromium } from "../chromium.js";
 import type { VirtualApp } from "../virtual/virtualApp.js";
-import { DRAW_SCRIPT, elementSchema, type Row, rowsOf } from "./elementTree.js";
 import { EventQueue } from "./eventQueue.js";
+import { ScreenServer } from "./screenServer.js";
 
 const script = (name: string): string => packagePath("simulators/phone/native/php", name);
 
 /** Load this before an app that has native screens. */
 export const ELEMENT_FUNCTIONS = script("elements.php");
 
-const NATIVE_EVENT = 20;
+const CATCH_UP_SCRIPT = "return window.pushtapScreen && window.pushtapScreen.caughtUp(arguments[0]);";
 /** A handler that never returns must not hold up the phone for ever. */
 const MAX_BUSY_MS = 60_000;
 
+const frameSchema = z.object({ tree: elementSchema, route: z.string().nullable() });
 const exitSchema = z.object({ location: z.string().nullable(), cookies: z.array(z.looseObject({})) });
 
 /** The PHP process that shows the native screens, from the first of them until the app returns to its pages. */
 interface Loop {
   events: EventQueue;
-  rows: Row[];
+  /** What the Back button sends. */
+  back?: ScreenEvent;
   stop: AbortController;
   exit?: z.output<typeof exitSchema>;
 }
@@ -31,21 +39,28 @@ interface Loop {
 export class NativeScreens implements App {
   readonly #app: VirtualApp;
   readonly #browser: Chromium;
+  readonly #server = new ScreenServer((event) => this.#loop?.events.post(event));
+  #theme: Css = {};
   #loop: Loop | undefined;
   /** Set while the WebView loads the route that the last loop left for. */
   #returning: Promise<void> | undefined;
-  #drawing: Promise<unknown> = Promise.resolve();
 
   constructor(app: VirtualApp, browser: Chromium) {
     this.#app = app;
     this.#browser = browser;
     app.php.answers
-      .set("screen.open", (request) => this.#start(request))
-      .set("screen.publish", ({ tree }) => this.#draw(rowsOf(elementSchema.parse(tree))))
+      .set("screen.open", (request) => this.#documentFor(request))
+      .set("screen.publish", (frame) => this.#draw(frameSchema.parse(frame)))
       .set("screen.wait", ({ timeoutMs }) => this.#loop?.events.take(Number(timeoutMs)))
       .set("screen.reset", () => this.#loop?.events.clear())
       .set("screen.exit", (exit) => {
         if (this.#loop) this.#loop.exit = exitSchema.parse(exit);
+      });
+    app.phone.bridge
+      .set("NativeUI.Transition.Set", () => ({ success: true }))
+      .set("NativeUI.Theme.Set", (theme) => {
+        this.#theme = themeStyle(theme);
+        return { success: true };
       });
   }
 
@@ -59,10 +74,11 @@ export class NativeScreens implements App {
 
   get nativeItems(): readonly NativeItem[] {
     if (!this.#loop) return this.#app.nativeItems;
-    const { rows, events } = this.#loop;
-    return rows.flatMap(({ text, press }) =>
-      press ? { label: text, press: async () => events.post(press) } : [],
-    );
+    const { events } = this.#loop;
+    return pressables(this.#server.frame.view).map(({ label, press }) => ({
+      label,
+      press: async () => events.post(press),
+    }));
   }
 
   async open(route?: string): Promise<void> {
@@ -74,17 +90,24 @@ export class NativeScreens implements App {
   async fire(event: string, json: string, isInFront: boolean): Promise<void> {
     await this.#returning;
     if (!this.#loop || !isInFront) return this.#app.fire(event, json, isInFront);
-    this.#app.phone.journal.add({ type: "event", name: event, payload: JSON.parse(json), via: "screen" });
     this.#post(event, json);
   }
 
+  /** Presses the phone's Back button. Returns false if no native screen is there to take it. */
+  async back(): Promise<boolean> {
+    await this.#returning;
+    if (this.#loop?.back) this.#loop.events.post(this.#loop.back);
+    return this.#loop !== undefined;
+  }
+
   async settle(): Promise<void> {
+    if (this.#loop) await this.#catchUp();
     for (let loop: Loop | undefined | null = null; loop !== this.#loop; ) {
       loop = this.#loop;
       await this.#idle();
       await this.#returning;
     }
-    await this.#drawing;
+    await this.#catchUp();
     await this.#app.settle();
   }
 
@@ -104,17 +127,26 @@ export class NativeScreens implements App {
 
   close(): Promise<void> {
     this.#stop();
+    this.#server.close();
     return this.#app.close();
   }
 
   #post(event: string, payload: string): void {
-    this.#loop?.events.post({ type: NATIVE_EVENT, callback_id: 0, node_id: 0, event, payload });
+    this.#loop?.events.post({ type: EVENT.native, callback_id: 0, node_id: 0, event, payload });
   }
 
-  /** Resolves once the first screen is drawn, so that the page beneath it never counts as the app's. */
+  /** Answers the page's request for a native route. A page that is only reloaded keeps its screens. */
+  async #documentFor(request: Record<string, unknown>): Promise<string> {
+    await this.#server.listen();
+    if (!this.#loop || request.route !== this.#server.frame.route) await this.#start(request);
+    return this.#server.document();
+  }
+
+  /** Resolves once the first screen is drawn, so that the page never shows less. */
   async #start(request: object): Promise<void> {
     this.#stop();
-    const loop: Loop = { events: new EventQueue(), rows: [], stop: new AbortController() };
+    this.#server.show(h("main"));
+    const loop: Loop = { events: new EventQueue(), stop: new AbortController() };
     this.#loop = loop;
     void this.#app.php
       .run(script("loop.php"), [JSON.stringify(request)], loop.stop.signal)
@@ -129,6 +161,7 @@ export class NativeScreens implements App {
       for (const cookie of exit?.cookies ?? [])
         await this.#browser.cdp("Network.setCookie", { ...cookie, url: origin });
       if (exit?.location?.startsWith(origin)) await this.#app.open(exit.location.slice(origin.length));
+      else this.#server.show(h("main", {}, h("p.ended", {}, "The native screen has ended.")));
     };
     const returning = load()
       .catch((error: unknown) => this.#log(error))
@@ -149,14 +182,19 @@ export class NativeScreens implements App {
     await Promise.race([this.#loop?.events.idle(), delay(MAX_BUSY_MS, undefined, { ref: false })]);
   }
 
-  /** PHP does not wait for the drawing, because the browser may still be waiting for PHP. */
-  #draw(rows: Row[]): void {
-    const loop = this.#loop;
-    if (!loop) return;
-    loop.rows = rows;
-    this.#drawing = this.#drawing
-      .then(() => loop.rows === rows && this.#browser.run(DRAW_SCRIPT, [rows]))
-      .catch((error: unknown) => this.#log(error));
+  /** Waits until the page has sent what was done to it, and shows the latest frame. */
+  async #catchUp(): Promise<void> {
+    // A page that is being left cannot answer, and has nothing to catch up on.
+    await this.#browser.run(CATCH_UP_SCRIPT, [this.#server.frame.number]).catch(() => {});
+  }
+
+  #draw({ tree, route }: z.output<typeof frameSchema>): void {
+    if (!this.#loop) return;
+    const phoneFolder = dirname(this.#app.php.folder) + sep;
+    const isOnPhone = (path: string): boolean => normalize(path).startsWith(phoneFolder);
+    const { view, back } = drawScreen(tree, (source) => this.#server.imageUrl(source, isOnPhone));
+    this.#loop.back = back;
+    this.#server.show({ ...view, style: this.#theme }, route ?? undefined);
   }
 
   #log(error: unknown): void {

@@ -4,35 +4,39 @@
 
 declare(strict_types=1);
 
-use Native\Mobile\Edge\TreeObservers;
+use Native\Mobile\Edge\NativeRouter;
+use Native\Mobile\Events\Concerns\BroadcastsGlobally;
 use Pushtap\Virtual\Exceptions;
 use Pushtap\Virtual\Phone;
 
 /** A screen's loop would block the server of the pages, so the phone repeats the request in a process of its own. */
 function nativephp_element_init(): void
 {
-    if (! class_exists(TreeObservers::class)) {
-        throw new RuntimeException('This NativePHP has no TreeObservers, so the lab cannot read its native screens. Update it.');
-    }
-    if (PHP_SAPI === 'cli-server') {
-        Phone::ask('screen.open', ['url' => request()->fullUrl(), 'cookies' => (object) $_COOKIE]);
-        readfile(__DIR__.'/screen.html');
-        exit;
+    if (! defined('PUSHTAP_SCREEN_LOOP')) {
+        $request = ['url' => request()->fullUrl(), 'route' => request()->getRequestUri(), 'cookies' => (object) $_COOKIE];
+        exit(Phone::ask('screen.open', $request));
     }
 }
 
 /** @param array<string, mixed> $tree */
 function nativephp_element_publish(array $tree): void
 {
-    // NativePHP catches a screen's exception and draws it, without telling Laravel's handler.
-    foreach (debug_backtrace(limit: 5) as $frame) {
+    $route = null;
+    foreach (debug_backtrace() as $frame) {
+        // NativePHP catches a screen's exception and draws it, without telling Laravel's handler.
         $error = $frame['args'][0] ?? null;
-        if ($error instanceof Throwable && preg_match('/^render(Error|Dump)Screen$/', $frame['function'])) {
-            Exceptions::tell($error);
+        $isRedrawn = $error === ($GLOBALS['pushtapDrawnError'] ?? null);
+        if ($error instanceof Throwable && ! $isRedrawn && preg_match('/^render(Error|Dump)Screen$/', $frame['function'])) {
+            Exceptions::tell($GLOBALS['pushtapDrawnError'] = $error);
             logger()->error($error->getMessage(), ['exception' => $error]);
         }
+        if (($frame['object'] ?? null) instanceof NativeRouter) {
+            $route ??= $frame['object']->currentUri();
+        }
     }
-    Phone::ask('screen.publish', ['tree' => $tree]);
+    // NativePHP leaves the query out of the route that starts the loop.
+    $isStart = $route === '/'.ltrim(request()->path(), '/');
+    Phone::ask('screen.publish', ['tree' => $tree, 'route' => $isStart ? request()->getRequestUri() : $route]);
 }
 
 /** @return array<string, mixed>|null */
@@ -43,9 +47,22 @@ function nativephp_element_wait_event(int $timeoutMs): ?array
         Phone::ask('queued');
     }
     $event = Phone::ask('screen.wait', ['timeoutMs' => $timeoutMs]);
+    if (! isset($event['payload'])) {
+        return $event;
+    }
 
     // The payload travels as text, so that JavaScript rounds none of its numbers.
-    return isset($event['payload']) ? ['payload' => json_decode($event['payload'], true)] + $event : $event;
+    $event['payload'] = json_decode($event['payload'], true);
+    $name = ltrim($event['event'], '\\');
+    // A class that broadcasts is reported when Laravel dispatches it. A class that is missing never fires.
+    $isOnlySeenHere = str_contains($name, '\\')
+        ? rescue(fn () => class_exists($name) && ! is_subclass_of($name, BroadcastsGlobally::class), false, false)
+        : ! str_starts_with($name, '__');
+    if ($isOnlySeenHere) {
+        Phone::ask('event', ['name' => $name, 'payload' => (object) $event['payload'], 'via' => 'screen']);
+    }
+
+    return $event;
 }
 
 function nativephp_element_reset(): void

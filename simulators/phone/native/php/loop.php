@@ -12,6 +12,7 @@ use Symfony\Component\HttpFoundation\Cookie;
 
 // On a phone this is a web request, and providers leave out what only Artisan needs.
 $_SERVER['APP_RUNNING_IN_CONSOLE'] = 'false';
+define('PUSHTAP_SCREEN_LOOP', true);
 define('LARAVEL_START', microtime(true));
 $app = require getenv('PUSHTAP_BOOT');
 $app['events']->listen(function (JobQueued $job): void {
