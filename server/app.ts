@@ -6,7 +6,7 @@ import type { z } from "zod";
 import { packageVersion } from "../src/packagePath.js";
 import { parseInput } from "../src/parseInput.js";
 import type { Api, ApiContext } from "./api.js";
-import { requireApiKey } from "./apiKey.js";
+import { type ApiKeys, requireApiKey } from "./apiKey.js";
 import { acceptAnyBody, MAX_BODY_BYTES } from "./bodies/parser.js";
 import { errorSchema, explainErrors, replyWithError } from "./errors.js";
 import { closePromptly } from "./promptClose.js";
@@ -100,7 +100,7 @@ async function describeRoutes(app: Api): Promise<void> {
 
 /** A server with the key check, body parsing and error replies, and no routes but its description. */
 export async function createApi(
-  { apiKey, trustProxy }: { apiKey: string; trustProxy?: string[] },
+  { trustProxy, ...keys }: ApiKeys & { trustProxy?: string[] },
   log: FastifyBaseLogger,
 ): Promise<Api> {
   const app: Api = Fastify({
@@ -118,15 +118,21 @@ export async function createApi(
   explainErrors(app);
   logRequests(app);
   closePromptly(app);
-  requireApiKey(app, apiKey);
+  requireApiKey(app, keys);
   await describeRoutes(app);
   return app;
 }
 
 /** The HTTP API, not yet listening. */
 export async function buildApp(context: ApiContext, log: FastifyBaseLogger): Promise<Api> {
+  const { apiKey, settings } = context;
   const app = await createApi(
-    { apiKey: context.apiKey, trustProxy: context.settings.PUSHTAP_TRUST_PROXY },
+    {
+      apiKey,
+      previousKeys: settings.PUSHTAP_PREVIOUS_API_KEYS,
+      readKey: settings.PUSHTAP_READ_KEY,
+      trustProxy: settings.PUSHTAP_TRUST_PROXY,
+    },
     log,
   );
   for (const addRoutes of ROUTE_GROUPS) await addRoutes(app, context);

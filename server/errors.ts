@@ -8,6 +8,7 @@ export const errorSchema = z.object({ error: z.object({ code: z.string(), messag
 /** Any other `InputError` is a 400. Any other `PushtapError` is a 502: something behind the API refused. */
 const STATUS_OF: Record<string, number> = {
   UNAUTHORIZED: 401,
+  READ_ONLY_KEY: 403,
   TAP_FORGED: 403,
   NOT_FOUND: 404,
   SEND_NOT_FOUND: 404,
@@ -40,11 +41,19 @@ function explain(error: FastifyError, request: FastifyRequest): PushtapError {
   return new PushtapError("INTERNAL", "The server failed. Its log has the cause.");
 }
 
-export function replyWithError(error: FastifyError, request: FastifyRequest, reply: FastifyReply): void {
+export function explainError(
+  error: FastifyError,
+  request: FastifyRequest,
+): { status: number; code: string; message: string } {
   const known = explain(error, request);
-  const status = STATUS_OF[known.code] ?? (known instanceof InputError ? 400 : 502);
+  const { code, message } = known;
+  return { status: STATUS_OF[code] ?? (known instanceof InputError ? 400 : 502), code, message };
+}
+
+export function replyWithError(error: FastifyError, request: FastifyRequest, reply: FastifyReply): void {
+  const { status, ...problem } = explainError(error, request);
   if (status === 503) reply.header("retry-after", "1");
-  reply.status(status).send({ error: { code: known.code, message: known.message } });
+  reply.status(status).send({ error: problem });
 }
 
 export function explainErrors(app: FastifyInstance): void {

@@ -18,6 +18,7 @@ const setupSchema = z.object({
   station: z.boolean(),
   lab: z.boolean(),
   phone: z.boolean().describe("The server is that of `lab:phone`"),
+  readOnly: z.boolean().describe("The caller sent PUSHTAP_READ_KEY"),
 });
 export type Setup = z.output<typeof setupSchema>;
 
@@ -77,13 +78,14 @@ export function consoleRoutes(app: Api, { label, nfc, lab, hasPhone, fcm }: Cons
   app.get(
     "/v1/setup",
     { schema: { summary: "What this service has switched on", response: { 200: setupSchema } } },
-    async () => ({
+    async ({ hasReadKey }) => ({
       version: packageVersion(),
       label: label ?? null,
       emulator: await inbox.totals().then(Boolean, () => false),
       station: nfc !== undefined,
       lab: lab !== undefined,
       phone: hasPhone === true,
+      readOnly: hasReadKey,
     }),
   );
 }

@@ -54,6 +54,7 @@ export function sendRoutes(app: Api, { store, guard }: ApiContext): void {
     "/v1/previews",
     {
       ...TAKES_SEND,
+      config: { ...TAKES_SEND.config, changesNothing: true },
       schema: {
         summary: "Check a send and show its FCM request, without sending",
         body: requestSchema,

@@ -136,6 +136,7 @@ function fitRoute(app: Api): void {
   app.post(
     "/v1/station/fit",
     {
+      config: { changesNothing: true },
       bodyLimit: MAX_BODY_BYTES,
       schema: {
         summary: "Check records and show their fit on each chip. Needs no reader",

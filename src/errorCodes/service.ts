@@ -9,6 +9,7 @@ export const serviceErrors = {
   INVALID_ENCODING: "The request body is not UTF-8.",
   INVALID_FORM: "The multipart body is damaged.",
   RATE_LIMITED: "One address called `POST /api/push-token` too often; wait as `Retry-After` says.",
+  READ_ONLY_KEY: "The caller sent `PUSHTAP_READ_KEY` to a route that changes something.",
   REGISTRY_FULL: "The registry holds as many unclaimed devices as `PUSHTAP_MAX_UNCLAIMED_DEVICES` allows.",
   UNAUTHORIZED: "The API key is missing or wrong, or a link from the console has expired.",
 };

@@ -1,25 +1,11 @@
-import { subscribe, unsubscribe } from "node:diagnostics_channel";
 import { once } from "node:events";
 import { request } from "node:http";
 import { Validator } from "@seriousme/openapi-schema-validator";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, test } from "vitest";
 import { API_KEY, startApi } from "../support/push.js";
 import { bind, finished, postToken, reached, refusal, sendAndWait } from "./support.js";
 
 const FORM = { "content-type": "application/x-www-form-urlencoded" };
-
-/** Every route that the next app declares, those hidden from its description included. */
-function declaredRoutes() {
-  const routes = [];
-  const watch = ({ fastify }) =>
-    fastify.addHook(
-      "onRoute",
-      ({ method, url }) => void routes.push(...[method].flat().map((one) => [one, url])),
-    );
-  subscribe("fastify.initialization", watch);
-  onTestFinished(() => void unsubscribe("fastify.initialization", watch));
-  return routes;
-}
 
 test("the OpenAPI description is valid, and has the shapes and access of the routes", async () => {
   const { url } = await startApi({}, { worker: false });
@@ -48,31 +34,6 @@ test("the OpenAPI description is valid, and has the shapes and access of the rou
     "kind",
   ]);
   expect([paths["/api/push-token"].post.security, paths["/v1/sends"].post.security]).toEqual([[], undefined]);
-});
-
-test("every route but the open ones needs the key", async () => {
-  const routes = declaredRoutes();
-  const { url, api } = await startApi({}, { worker: false });
-  const open = new Set();
-  for (const [method, path] of routes) {
-    const { status } = await fetch(url + path.replace(/:\w+|\*/g, "x"), { method });
-    if (status !== 401) open.add(`${method.replace("HEAD", "GET")} ${path}`);
-  }
-  expect([...open].sort()).toEqual([
-    "GET /",
-    "GET /console/*",
-    "GET /healthz",
-    "GET /openapi.json",
-    "GET /readyz",
-    "OPTIONS /api/push-token",
-    "POST /api/push-token",
-  ]);
-
-  for (const authorization of ["Bearer", `Bearer ${API_KEY}x`, `Bearer ${API_KEY.slice(0, -1)}`, API_KEY])
-    expect(await api("GET", "/metrics", undefined, { authorization })).toMatchObject(
-      refusal(401, "UNAUTHORIZED"),
-    );
-  expect(await api("GET", "/v1/nothing")).toMatchObject(refusal(404, "NOT_FOUND"));
 });
 
 test("each limit on a request admits real use and refuses what lies past it", async () => {

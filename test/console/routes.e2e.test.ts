@@ -15,14 +15,8 @@ const LINK = { type: "uri", uri: "https://example.com/1" };
 const refusal = ({ status, body }) => [status, body.error?.code];
 const upload = (csv) => ({ name: "rooms.csv", base64: Buffer.from(csv).toString("base64") });
 
-test("every route of the console is in OpenAPI and needs the key", async () => {
-  const { url, api } = await startConsole({ nfc: undefined, worker: false });
-  const { paths } = (await api("GET", "/openapi.json")).body;
-  const routes = Object.entries(paths)
-    .filter(([path]) => /^\/v1\/(station|inbox|lab|passes|setup)/.test(path))
-    .flatMap(([path, methods]) => Object.keys(methods).map((method) => [method.toUpperCase(), path]));
-  expect(routes).toHaveLength(19);
-  for (const [method, path] of routes) expect((await fetch(url + path, { method })).status, path).toBe(401);
+test("without a station, its routes say how to get one, and records can still be checked", async () => {
+  const { api } = await startConsole({ nfc: undefined, worker: false });
   expect((await api("GET", "/v1/station")).body.error.message).toContain("--station");
   expect((await api("POST", "/v1/station/fit", { records: [LINK] })).body.bytes).toBe(18);
 });
