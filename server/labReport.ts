@@ -6,7 +6,7 @@ import type { TestStatus } from "../harness/run/results.js";
 import { codeOf, messageOf, PushtapError } from "../src/errors.js";
 import { fileError } from "../src/userFiles.js";
 import type { ApiContext } from "./api.js";
-import type { LabReport } from "./routes/lab.js";
+import type { LabReport } from "./labReportShape.js";
 
 const STATUS_OF = new Map<string, TestStatus>([
   ["failure", "failed"],

@@ -2,6 +2,8 @@ import type { JSX } from "preact";
 import { useEffect, useState } from "preact/hooks";
 import type { Overview } from "../../queues/overview.js";
 import type { Setup } from "../routes/console.js";
+import { ReadOnly } from "./data/access.js";
+import { useAddress } from "./data/address.js";
 import { setApiKey } from "./data/apiKey.js";
 import { type Loadable, usePolled } from "./data/hooks.js";
 import { DevicesPage } from "./devices/page.js";
@@ -9,6 +11,7 @@ import { InboxPage } from "./inbox/page.js";
 import { LabPage } from "./lab/page.js";
 import { PhonePage } from "./phone/page.js";
 import { SendDetails } from "./sends/details.js";
+import { type Draft, EMPTY_DRAFT } from "./sends/draft.js";
 import { SendsPage } from "./sends/page.js";
 import { useRates } from "./sends/ratePlot.js";
 import { TagsPage } from "./tags/page.js";
@@ -34,15 +37,14 @@ const PHONE_PAGES: PageId[] = ["phone", "inbox"];
 
 /** `#/sends/ID` is the page and what it shows. Any other address is the first page. */
 function useRoute(pages: PageId[]): { page: PageId | undefined; item?: string } {
-  const [hash, setHash] = useState(location.hash);
-  useEffect(() => {
-    const follow = (): void => setHash(location.hash);
-    addEventListener("hashchange", follow);
-    follow();
-    return () => removeEventListener("hashchange", follow);
-  }, []);
-  const [, name, item] = /^#\/(\w+)(?:\/([\w-]+))?$/.exec(hash) ?? [];
+  const [, name, item] = /^\/(\w+)(?:\/([\w-]+))?$/.exec(useAddress().path) ?? [];
   return { page: pages.find((id) => id === name) ?? pages[0], item };
+}
+
+/** Leaves nothing for whoever signs in next. The draft goes with the shell, and the filters with the address. */
+function signOut(): void {
+  history.replaceState(null, "", location.pathname);
+  setApiKey(null);
 }
 
 function Health({ status: { data, error } }: { status: Loadable<Overview> }): JSX.Element {
@@ -92,7 +94,7 @@ function Footer({ version }: { version: string | undefined }): JSX.Element {
       </p>
       <div class="cluster">
         <Segments label="Theme" options={THEMES} value={theme} onChange={setTheme} />
-        <Button onClick={() => setApiKey(null)}>Sign out</Button>
+        <Button onClick={signOut}>Sign out</Button>
       </div>
     </footer>
   );
@@ -109,7 +111,10 @@ export function Shell(): JSX.Element {
     projects.reduce((sum, { accepted, dead, failed }) => sum + accepted + dead + failed, 0),
   );
   const projects = status.data?.projects.map(({ name }) => name) ?? [];
-  const { label, emulator, version } = setup.data ?? {};
+  // The draft is kept here, so that it survives a visit to another page.
+  const [draft, setDraft] = useState(EMPTY_DRAFT);
+  const edit = (change: Partial<Draft>): void => setDraft((old) => ({ ...old, ...change }));
+  const { label, emulator, version, readOnly = false } = setup.data ?? {};
   const banner = label ?? (emulator && "Simulated: messages go to the FCM emulator and reach no phone.");
   return (
     <div class="shell">
@@ -117,18 +122,21 @@ export function Shell(): JSX.Element {
       <div class="content">
         {banner && <aside class="banner">{banner}</aside>}
         <main>
-          {page === "sends" &&
-            (item ? (
-              <SendDetails key={item} id={item} />
-            ) : (
-              <SendsPage status={status} rates={rates} projects={projects} />
-            ))}
-          {page === "devices" && <DevicesPage projects={projects} />}
-          {!page && <Loading />}
-          {page === "phone" && <PhonePage />}
-          {page === "inbox" && <InboxPage />}
-          {page === "tags" && <TagsPage setup={setup} />}
-          {page === "lab" && <LabPage setup={setup} />}
+          {readOnly && <p class="notice">This key may only read, so nothing can be sent or changed.</p>}
+          <ReadOnly value={readOnly}>
+            {page === "sends" &&
+              (item ? (
+                <SendDetails key={item} id={item} />
+              ) : (
+                <SendsPage status={status} rates={rates} projects={projects} draft={draft} edit={edit} />
+              ))}
+            {page === "devices" && <DevicesPage projects={projects} />}
+            {!page && <Loading />}
+            {page === "phone" && <PhonePage />}
+            {page === "inbox" && <InboxPage />}
+            {page === "tags" && <TagsPage setup={setup} />}
+            {page === "lab" && <LabPage setup={setup} />}
+          </ReadOnly>
         </main>
         <Footer version={version} />
       </div>

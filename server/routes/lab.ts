@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { InputError } from "../../src/errors.js";
 import type { Api, ApiContext } from "../api.js";
+import { reportSchema } from "../labReportShape.js";
 
 const phonesSchema = z.object({
   simulated: z.boolean(),
@@ -17,22 +18,6 @@ const phonesSchema = z.object({
   ),
 });
 export type LabPhones = z.output<typeof phonesSchema>;
-
-const reportSchema = z.object({
-  simulated: z.boolean(),
-  startedAt: z.string().nullable(),
-  durationMs: z.int(),
-  tests: z.array(
-    z.object({
-      phone: z.string(),
-      file: z.string(),
-      name: z.string(),
-      status: z.enum(["passed", "flaky", "failed", "lab-fault", "skipped"]),
-      reason: z.string().optional(),
-    }),
-  ),
-});
-export type LabReport = z.output<typeof reportSchema>;
 
 /** The lab's code loads with the first request, so a service that only sends push starts without it. */
 export function labRoutes(app: Api, context: ApiContext): void {

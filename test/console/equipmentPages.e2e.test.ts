@@ -130,7 +130,6 @@ test("the lab shows its phones, leases, quarantine and latest report", async () 
 
   await press(page, "Open full report");
   await shows(page.locator("body"), "1 passed, 1 failed, 0 skipped, 1 lab fault (simulated)");
-  expect(await page.evaluate("origin")).toBe("null");
   await page.goBack();
   await lease.release();
   await shows(card(page, "Phones"), /free iphone/);

@@ -108,3 +108,34 @@ test("the composer offers the known events, and sends the newer fields", async (
   expect((await sent(2)).data).toEqual({ event: "App\\Events\\Paid", payload: '{"order_id":1}' });
   await expectUsable(page);
 });
+
+test("a filter and a search survive Back and a reload", async () => {
+  const { consoleUrl, api } = await startConsole({ worker: false });
+  for (const user of ["a&b ?", "other"])
+    await api("POST", "/v1/sends", { to: { user }, title: `For ${user}`, delay: "1h" });
+  const page = await open(consoleUrl);
+  await page.getByLabel("State").selectOption("scheduled");
+  await page.getByLabel("Sent to user").fill("a&b ?");
+  await press(page, "Search");
+  await page.getByRole("link", { name: "For a&b" }).click();
+  await card(page, "Progress").waitFor();
+  await page.goBack();
+  await page.reload();
+  await shows(card(page, "Recent sends").getByRole("list"), /^For a&b(?!.*other)/);
+  expect(await page.getByLabel("State").inputValue()).toBe("scheduled");
+  expect(await page.getByLabel("Sent to user").inputValue()).toBe("a&b ?");
+});
+
+test("removing the last device of a page leads to the page before", async () => {
+  const { consoleUrl, store } = await startConsole({ worker: false });
+  await store.devices("default").putMany(tokens(26).map((token) => ({ token })));
+  const page = await open(consoleUrl);
+  const rows = () => page.getByRole("listitem").count();
+  await visit(page, "Devices");
+  await shows(page.locator("h1"), "Devices");
+  await press(page, "Next");
+  await expect.poll(rows).toBe(1);
+  await page.getByRole("button", { name: "Remove" }).click();
+  await press(page.getByRole("dialog"), "Remove");
+  await expect.poll(rows).toBe(25);
+});

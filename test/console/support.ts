@@ -29,15 +29,15 @@ export async function startConsole({ settings = {}, ...options } = {}) {
   return { ...queue, ...service, api: apiClient(service.url), reader, station, present };
 }
 
-/** Writes a lab run's reports as `lab:run` does. Each test is `[name, status, reason]`. */
+/** Writes a lab run's reports as `lab:run` does. Each test is `[name, status, reason, attempts]`. */
 export function writeRun(tests, folder, environment) {
-  const results = tests.map(([name, status, reason]) => ({
+  const results = tests.map(([name, status, reason, attempts = []]) => ({
     file: "push.test.ts",
     name,
     status,
     reason,
     durationMs: 5,
-    attempts: [],
+    attempts,
   }));
   const phones = [{ name: "pixel", platform: "android", udid: "A1", tests: results }];
   const run = { simulated: true, startedAt: "2027-01-05T09:00:00.000Z", durationMs: 1_500, phones };

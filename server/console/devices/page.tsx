@@ -1,10 +1,11 @@
 import type { ComponentChildren, JSX } from "preact";
 import { useState } from "preact/hooks";
 import type { Device, DevicePage } from "../../../queues/devices/device.js";
-import type { SendSummary } from "../../../queues/sends/record.js";
+import { useAddressState } from "../data/address.js";
 import { call, withQuery } from "../data/api.js";
 import { useAction } from "../data/hooks.js";
 import { SendOutcome } from "../sends/progress.js";
+import { useSending } from "../sends/sending.js";
 import { copyText } from "../ui/clipboard.js";
 import { confirmStep } from "../ui/confirm.js";
 import { Button, ProjectSelect } from "../ui/fields.js";
@@ -70,20 +71,23 @@ function NoDevices({ isSearch }: { isSearch: boolean }): JSX.Element {
 }
 
 export function DevicesPage({ projects }: { projects: string[] }): JSX.Element {
-  const [search, setSearch] = useState("");
-  const [project, setProject] = useState("");
+  const [search, setSearch] = useAddressState("search");
+  const [project, setProject] = useAddressState("project");
   const [notice, setNotice] = useState<Notice>();
-  const { page, pager } = usePaged<DevicePage>("/v1/devices", { search, project, limit: PAGE_SIZE }, 3_000);
+  const { page, pager } = usePaged<DevicePage>(
+    "/v1/devices",
+    "devices",
+    { search, project, limit: PAGE_SIZE },
+    3_000,
+  );
   const action = useAction();
+  const sending = useSending();
 
   const actions = {
     async "Test push"({ kind, token }: Device): Promise<void> {
       const body = { to: { [kind]: token }, ...TEST_PUSH, project: project || undefined };
-      setNotice({
-        text: "Test push to",
-        token,
-        sendId: (await call<SendSummary>("POST", "/v1/sends", { body })).id,
-      });
+      const sendId = await sending.send(body);
+      if (sendId) setNotice({ text: "Test push to", token, sendId });
     },
     async "Copy token"({ token }: Device): Promise<void> {
       await copyText(token);
@@ -102,6 +106,7 @@ export function DevicesPage({ projects }: { projects: string[] }): JSX.Element {
       {Object.entries(actions).map(([name, act]) => (
         <Button
           key={name}
+          changes={name !== "Copy token"}
           label={`${name}: ${shortened(device.token)}`}
           onClick={() => action.run(() => act(device))}
         >
@@ -113,7 +118,7 @@ export function DevicesPage({ projects }: { projects: string[] }): JSX.Element {
   return (
     <Page title="Devices" lead="The push tokens that are registered, and whose they are.">
       <Card title="Registered devices">
-        <Search label="User id or token" placeholder="42" onSearch={setSearch}>
+        <Search label="User id or token" placeholder="42" value={search} onSearch={setSearch}>
           <ProjectSelect projects={projects} value={project} onChange={setProject} />
         </Search>
         <Loaded from={page}>

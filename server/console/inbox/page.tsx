@@ -1,7 +1,7 @@
 import type { JSX } from "preact";
-import { useState } from "preact/hooks";
 import type { Entry } from "../../emulatorInbox.js";
 import type { InboxView } from "../../routes/inbox.js";
+import { useAddressState } from "../data/address.js";
 import { call, withQuery } from "../data/api.js";
 import { useAction, usePolled } from "../data/hooks.js";
 import { confirmStep } from "../ui/confirm.js";
@@ -109,7 +109,7 @@ function Entries({ entries, isFiltered }: { entries: Entry[]; isFiltered: boolea
 }
 
 export function InboxPage(): JSX.Element {
-  const [token, setToken] = useState("");
+  const [token, setToken] = useAddressState("token");
   const inbox = usePolled<InboxView>(withQuery("/v1/inbox", { token, limit: SHOWN_MESSAGES }), 1_500);
   const totals = inbox.data?.totals;
   const action = useAction();
@@ -123,11 +123,19 @@ export function InboxPage(): JSX.Element {
     <Page
       title="Inbox"
       lead="What the emulator received, and what an app in the background would do with it."
-      actions={totals && <Button onClick={() => action.run(clear)}>Clear inbox</Button>}
+      actions={
+        totals && (
+          <Button changes onClick={() => action.run(clear)}>
+            Clear inbox
+          </Button>
+        )
+      }
     >
       <Problem message={action.error} />
       <Card title="Messages" actions={totals && <Badge tone="warn">simulated</Badge>}>
-        {(totals || token) && <Search label="Token" placeholder="A whole token" onSearch={setToken} />}
+        {(totals || token) && (
+          <Search label="Token" placeholder="A whole token" value={token} onSearch={setToken} />
+        )}
         {totals && (
           <Figures
             figures={{

@@ -1,6 +1,7 @@
 import type { JSX } from "preact";
+import type { LabReport } from "../../labReportShape.js";
 import type { Setup } from "../../routes/console.js";
-import type { LabPhones, LabReport } from "../../routes/lab.js";
+import type { LabPhones } from "../../routes/lab.js";
 import { openPage } from "../data/api.js";
 import { type Loadable, useAction, usePolled } from "../data/hooks.js";
 import { Button } from "../ui/fields.js";

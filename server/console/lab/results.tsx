@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import type { LabReport } from "../../routes/lab.js";
+import type { LabReport } from "../../labReportShape.js";
 import { Badge, Bar, Figures, type Tone } from "../ui/layout.js";
 import { counted, duration, moment } from "../ui/wording.js";
 

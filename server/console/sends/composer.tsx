@@ -1,16 +1,16 @@
 import type { JSX } from "preact";
-import { useMemo, useState } from "preact/hooks";
-import type { SendSummary } from "../../../queues/sends/record.js";
-import { call } from "../data/api.js";
 import { useAction } from "../data/hooks.js";
 import { confirmStep } from "../ui/confirm.js";
 import { Button, Form, ProjectSelect, Segments, Select, TextField } from "../ui/fields.js";
 import { Card } from "../ui/layout.js";
-import { Announced, Problem } from "../ui/states.js";
-import { EXAMPLE_ADDRESSES, KINDS, PLATFORMS, PRIORITIES, requestOf, TARGETS } from "./draft.js";
+import { Announced, Problem, Warnings } from "../ui/states.js";
+import { type Draft, EXAMPLE_ADDRESSES, KINDS, PLATFORMS, requestOf, TARGETS } from "./draft.js";
 import { binding, type Editing, Message } from "./message.js";
+import { MoreOptions } from "./moreOptions.js";
 import { SendOutcome } from "./progress.js";
+import { useSending } from "./sending.js";
 
+const PAST = "“Send at” is in the past. Choose a later time, or clear it to send now.";
 const ADDRESS_LABELS = {
   user: "User id",
   tokens: "Tokens, one a line",
@@ -43,81 +43,28 @@ function Recipients({ draft: { target, address }, edit }: Editing): JSX.Element 
   );
 }
 
-function MoreOptions(editing: Editing): JSX.Element {
-  const { draft, edit } = editing;
-  const bind = binding(editing);
-  return (
-    <details>
-      <summary>More options</summary>
-      <div class="fields">
-        {draft.kind === "notification" && (
-          <>
-            <TextField label="Data" hint="A key=value on each line." rows={2} isCode {...bind("data")} />
-            <TextField label="Subtitle" {...bind("subtitle")} />
-            <TextField label="Image URL" isCode {...bind("image")} />
-            <TextField label="Badge" {...bind("badge")} />
-            <TextField label="Sound" hint="Without one, iOS is silent." {...bind("sound")} />
-            <TextField label="Android channel" {...bind("channel")} />
-            <TextField label="Android icon" placeholder="ic_notification" isCode {...bind("icon")} />
-            <TextField label="Android colour" placeholder="#4f46e5" isCode {...bind("color")} />
-            <TextField
-              label="Translations"
-              placeholder={'{"de": {"title": "Hallo"}}'}
-              rows={2}
-              isCode
-              {...bind("translations")}
-            />
-          </>
-        )}
-        <TextField label="Time to live" placeholder="1h" {...bind("ttl")} />
-        <TextField label="Collapse key" {...bind("collapseKey")} />
-        <Select
-          label="Priority"
-          options={PRIORITIES}
-          value={draft.priority}
-          onChange={(priority) => edit({ priority })}
-        />
-        {(draft.target === "user" || draft.target === "all") && (
-          <Select
-            label="Platform"
-            options={PLATFORMS}
-            value={draft.platform}
-            onChange={(platform) => edit({ platform })}
-          />
-        )}
-        <TextField label="Send at" hint="In your time zone." type="datetime-local" {...bind("at")} />
-        {(["android", "apns", "webpush"] as const).map((name) => (
-          <TextField
-            key={name}
-            label={`FCM's ${name} block`}
-            placeholder="JSON"
-            rows={2}
-            isCode
-            {...bind(name)}
-          />
-        ))}
-      </div>
-    </details>
-  );
+function isPast({ at }: Draft): boolean {
+  return at !== "" && Date.parse(at) <= Date.now();
 }
 
 export function Composer({ projects, ...editing }: Editing & { projects: string[] }): JSX.Element {
   const { draft, edit } = editing;
-  const [sentId, setSentId] = useState<string>();
+  const sending = useSending();
   const action = useAction();
-  // Trying again after a lost answer must not send twice. `randomUUID` is missing on plain HTTP.
-  const idempotencyKey = useMemo(() => crypto.getRandomValues(new Uint32Array(4)).join("-"), [draft, sentId]);
 
   const send = async (): Promise<void> => {
     const body = requestOf(draft);
     if (!body) throw new Error("There is nothing to send. Give a title or a body.");
     if (draft.target !== "all" && !draft.address.trim()) throw new Error("Say who gets the message.");
+    if (isPast(draft)) throw new Error(`Nothing was sent. ${PAST}`);
     const consequence = `Every registered ${draft.platform && `${PLATFORMS[draft.platform]} `}device gets this message. It cannot be called back.`;
     if (draft.target === "all" && !(await confirmStep("Send to all devices?", consequence, "Send to all")))
       return;
-    const headers = { "idempotency-key": idempotencyKey };
-    setSentId((await call<SendSummary>("POST", "/v1/sends", { body, headers })).id);
+    await sending.send(body);
   };
+  const refuseUnfinished = (label: string): void =>
+    action.run(() => Promise.reject(new Error(`Nothing was sent. “${label}” is only partly filled in.`)));
+  const { sentId } = sending;
   return (
     <Card
       title="Compose"
@@ -134,10 +81,11 @@ export function Composer({ projects, ...editing }: Editing & { projects: string[
         <ProjectSelect projects={projects} {...binding(editing)("project")} />
         <Recipients {...editing} />
         <Message {...editing} />
-        <MoreOptions {...editing} />
+        <MoreOptions {...editing} onUnfinished={refuseUnfinished} />
+        {isPast(draft) && !action.error && <Warnings warnings={[PAST]} />}
         <Problem message={action.error} />
         <div class="cluster">
-          <Button look="primary" isBusy={action.isBusy}>
+          <Button changes look="primary" isBusy={action.isBusy}>
             {draft.at ? "Schedule" : "Send"}
           </Button>
           <Announced>{sentId && !action.error && <SendOutcome key={sentId} id={sentId} />}</Announced>

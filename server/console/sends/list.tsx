@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
-import { useState } from "preact/hooks";
 import type { SendDetails } from "../../../queues/sends/record.js";
+import { useAddressState } from "../data/address.js";
 import { Select } from "../ui/fields.js";
 import { Card } from "../ui/layout.js";
 import { usePaged } from "../ui/pager.js";
@@ -10,7 +10,7 @@ import { moment } from "../ui/wording.js";
 import { SendBar, StateBadge, tallyOf } from "./progress.js";
 
 const PAGE_SIZE = 10;
-const STATES: Record<SendDetails["state"] | "", string> = {
+const STATES: Record<string, string> = {
   "": "Any",
   sending: "Sending",
   paused: "Paused",
@@ -54,13 +54,18 @@ function NoSends({ isFiltered }: { isFiltered: boolean }): JSX.Element {
 }
 
 export function SendList(): JSX.Element {
-  const [state, setState] = useState<keyof typeof STATES>("");
-  const [user, setUser] = useState("");
+  const [state, setState] = useAddressState("state");
+  const [user, setUser] = useAddressState("user");
   const query = { state, user, limit: PAGE_SIZE };
-  const { page, pager } = usePaged<{ sends: SendDetails[]; next: string | null }>("/v1/sends", query, 1_000);
+  const { page, pager } = usePaged<{ sends: SendDetails[]; next: string | null }>(
+    "/v1/sends",
+    "sends",
+    query,
+    1_000,
+  );
   return (
     <Card title="Recent sends">
-      <Search label="Sent to user" placeholder="42" onSearch={setUser}>
+      <Search label="Sent to user" placeholder="42" value={user} onSearch={setUser}>
         <Select label="State" options={STATES} value={state} onChange={setState} />
       </Search>
       <Loaded from={page}>

@@ -7,16 +7,13 @@ import { Button, Segments } from "../ui/fields.js";
 import { Card, Figures, Page } from "../ui/layout.js";
 import { Loaded, Problem, Warnings } from "../ui/states.js";
 import { Composer } from "./composer.js";
-import { type Draft, EMPTY_DRAFT } from "./draft.js";
 import { HistoryPlot } from "./historyPlot.js";
 import { SendList } from "./list.js";
+import type { Editing } from "./message.js";
 import { PreviewCard } from "./preview.js";
 import { type Rate, RatePlot } from "./ratePlot.js";
 
 const SPANS = { live: "Live", hour: "Hour", day: "Day" };
-
-/** Kept outside the component, so that the draft survives a visit to another page. */
-let keptDraft = EMPTY_DRAFT;
 
 function warningsOf({ workers, projects }: Overview): string[] {
   return [
@@ -44,7 +41,7 @@ function Totals({ projects }: Overview): JSX.Element {
   );
 }
 
-function RateCard({ status, rates }: Omit<SendsProps, "projects">): JSX.Element {
+function RateCard({ status, rates }: Pick<SendsProps, "status" | "rates">): JSX.Element {
   const [span, setSpan] = useState<keyof typeof SPANS>("hour");
   return (
     <Card title="Rate" actions={<Segments label="Period" options={SPANS} value={span} onChange={setSpan} />}>
@@ -61,19 +58,14 @@ function RateCard({ status, rates }: Omit<SendsProps, "projects">): JSX.Element 
   );
 }
 
-interface SendsProps {
+interface SendsProps extends Editing {
   status: Loadable<Overview>;
   rates: readonly Rate[];
   projects: string[];
 }
 
-export function SendsPage({ status, rates, projects }: SendsProps): JSX.Element {
-  const [draft, setDraft] = useState(keptDraft);
+export function SendsPage({ status, rates, projects, draft, edit }: SendsProps): JSX.Element {
   const board = useAction();
-  const edit = (change: Partial<Draft>): void => {
-    keptDraft = { ...keptDraft, ...change };
-    setDraft(keptDraft);
-  };
   return (
     <Page
       title="Sends"

@@ -18,6 +18,8 @@ export function confirmStep(question: string, consequence: string, verb: string)
     </div>,
     dialog,
   );
+  // The second click of the double click that opened the dialog must not answer it.
+  dialog.addEventListener("click", (event) => event.detail > 1 && event.stopPropagation(), { capture: true });
   dialog.showModal();
   return new Promise((resolve) => {
     dialog.addEventListener("close", () => {

@@ -1,5 +1,6 @@
 import type { ComponentChildren, JSX } from "preact";
-import { useId } from "preact/hooks";
+import { useContext, useId } from "preact/hooks";
+import { ReadOnly } from "../data/access.js";
 
 interface Control<Value> {
   label: string;
@@ -15,6 +16,8 @@ export interface TextProps extends Control<string> {
   rows?: number;
   isCode?: boolean;
   required?: boolean;
+  /** The browser refuses to submit the form because of this field. */
+  onInvalid?(): void;
 }
 
 export function TextField({
@@ -124,19 +127,30 @@ interface ButtonProps {
   look?: "primary" | "danger";
   /** A busy button looks disabled but keeps the focus, which a disabled one would lose. */
   isBusy?: boolean;
+  /** The button changes something on the server, so the read key cannot press it. */
+  changes?: boolean;
   /** A fuller name, where several buttons read the same. */
   label?: string;
   children: ComponentChildren;
 }
 
-export function Button({ onClick, look, isBusy, label, children }: ButtonProps): JSX.Element {
+export function Button({ onClick, look, isBusy, changes, label, children }: ButtonProps): JSX.Element {
+  const isForbidden = useContext(ReadOnly) && changes;
+  // The server may answer between the two clicks of a double click.
+  const actsOnce = changes || isBusy !== undefined;
+  const click = (event: MouseEvent): void => {
+    if (actsOnce && event.detail > 1) event.preventDefault();
+    else onClick?.();
+  };
   return (
     <button
       type={onClick ? "button" : "submit"}
       class={look}
       aria-label={label}
       aria-disabled={isBusy}
-      onClick={onClick}
+      disabled={isForbidden}
+      title={isForbidden ? "This key may only read." : undefined}
+      onClick={click}
     >
       {children}
     </button>

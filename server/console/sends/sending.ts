@@ -1,0 +1,34 @@
+import { useRef, useState } from "preact/hooks";
+import type { SendSummary } from "../../../queues/sends/record.js";
+import { call } from "../data/api.js";
+import { confirmStep } from "../ui/confirm.js";
+
+export interface Sending {
+  /** The id of the latest send. */
+  sentId?: string;
+  /** Resolves with the send's id, or with nothing if the user would rather not send the same again. */
+  send(body: object): Promise<string | undefined>;
+}
+
+/** Sends each request once: a repeat of the last one asks first, and a retry after a lost answer keeps its key. */
+export function useSending(): Sending {
+  const [sentId, setSentId] = useState<string>();
+  const last = useRef({ text: "", key: "", isSent: false });
+  return {
+    sentId,
+    async send(body) {
+      const text = JSON.stringify(body);
+      const isRepeat = text === last.current.text && last.current.isSent;
+      const consequence = "You have just sent this message to the same recipients.";
+      if (isRepeat && !(await confirmStep("Send it again?", consequence, "Send again"))) return undefined;
+      // `randomUUID` is missing on plain HTTP.
+      if (isRepeat || text !== last.current.text)
+        last.current = { text, key: crypto.getRandomValues(new Uint32Array(4)).join("-"), isSent: false };
+      const headers = { "idempotency-key": last.current.key };
+      const { id } = await call<SendSummary>("POST", "/v1/sends", { body, headers });
+      last.current.isSent = true;
+      setSentId(id);
+      return id;
+    },
+  };
+}
