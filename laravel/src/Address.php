@@ -3,6 +3,7 @@
 namespace Pushtap\Laravel;
 
 use Illuminate\Auth\GenericUser;
+use Illuminate\Contracts\Database\Query\Builder;
 use Illuminate\Database\Eloquent\Model;
 use Illuminate\Support\Arr;
 use Illuminate\Support\Facades\Config;
@@ -19,6 +20,7 @@ final class Address
     /** @return array<string, mixed>|null Null if there is nobody to send to. */
     public static function of(mixed $to): ?array
     {
+        $to = self::rowsOf($to);
         if (! is_iterable($to)) {
             return blank($to) || $to === false ? null : self::ofOne($to);
         }
@@ -27,6 +29,18 @@ final class Address
         $isAddress = preg_match('/^[a-z_]+$/i', (string) array_key_first($items));
 
         return $isAddress ? self::ofFields($items) : self::ofList($items);
+    }
+
+    /** Runs an Eloquent query or relation, and returns its models one at a time. Anything else stays as it is. */
+    public static function rowsOf(mixed $to): mixed
+    {
+        if ($to instanceof \Illuminate\Database\Query\Builder) {
+            throw new InvalidArgumentException(
+                "A table's rows do not say whose they are. Pass an Eloquent query, or ['users' => \$query->pluck('id')], or \$query->pluck('token')."
+            );
+        }
+
+        return $to instanceof Builder ? $to->cursor() : $to;
     }
 
     /** The auth user model keeps its bare key. Any other model gets its morph class in front. */
@@ -102,7 +116,7 @@ final class Address
         $filled = fn (array $values): array => array_filter($values, filled(...));
         $fields = $filled(array_map(
             fn (mixed $value): mixed => is_iterable($value) ? array_values($filled(self::listed($value))) : $value,
-            $fields,
+            array_map(self::rowsOf(...), $fields),
         ));
         if (isset($fields['user'])) {
             $fields['user'] = self::userId($fields['user']);

@@ -3,6 +3,7 @@
 namespace Pushtap\Laravel;
 
 use Closure;
+use Illuminate\Contracts\Database\Query\Builder;
 use Illuminate\Support\Arr;
 use Illuminate\Support\Facades\Log;
 use Illuminate\Support\Str;
@@ -34,13 +35,13 @@ class PushtapClient
     /**
      * Queues one send in which each recipient has its own text or payload.
      *
-     * @param  iterable<mixed>  $recipients  Models or tokens, or entries such as ['user' => $user, 'title' => 'Hi'].
+     * @param  iterable<mixed>|Builder  $recipients  Models or tokens, an Eloquent query, or entries such as ['user' => $user, 'title' => 'Hi'].
      * @param  Closure|PushtapMessage|array<string, mixed>  $message  The shared fields, or a function from a recipient to its message or null.
      */
-    public function each(iterable $recipients, Closure|PushtapMessage|array $message = [], ?string $idempotencyKey = null): ?Send
+    public function each(iterable|Builder $recipients, Closure|PushtapMessage|array $message = [], ?string $idempotencyKey = null): ?Send
     {
         [$entries, $shared] = [[], null];
-        foreach ($recipients as $recipient) {
+        foreach (Address::rowsOf($recipients) as $recipient) {
             $own = is_array($recipient) ? Arr::except($recipient, ['token', 'fid', 'user']) : [];
             $address = Address::of(is_array($recipient) ? array_diff_key($recipient, $own) : $recipient);
             if ($address === null) {

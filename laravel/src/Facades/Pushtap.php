@@ -14,7 +14,7 @@ use Pushtap\Laravel\Testing\PushtapFake;
 
 /**
  * @method static \Pushtap\Laravel\Send|null send(mixed $to, \Pushtap\Laravel\PushtapMessage|array|null $message = null, ?string $idempotencyKey = null)
- * @method static \Pushtap\Laravel\Send|null each(iterable $recipients, \Closure|\Pushtap\Laravel\PushtapMessage|array $message = [], ?string $idempotencyKey = null)
+ * @method static \Pushtap\Laravel\Send|null each(iterable|\Illuminate\Contracts\Database\Query\Builder $recipients, \Closure|\Pushtap\Laravel\PushtapMessage|array $message = [], ?string $idempotencyKey = null)
  * @method static \Pushtap\Laravel\Send status(\Pushtap\Laravel\Send|string $send)
  * @method static \Pushtap\Laravel\Send cancel(\Pushtap\Laravel\Send|string $send)
  * @method static void bind(object|int|string $user, string $token, ?string $platform = null, ?string $locale = null, ?string $project = null)
