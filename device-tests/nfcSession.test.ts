@@ -42,8 +42,7 @@ describe("nfc session", () => {
 
   test("the alertMessage option shows on iOS, and Android ignores it", async ({ phone, marker }) => {
     await phone.nfc.read({ alertMessage: marker });
-    const screen = (): Promise<string> => phone.withDriver("native", (driver) => driver.getPageSource());
-    await expect.poll(async () => (await screen()).includes(marker)).toBe(phone.platform === "ios");
+    await expect.poll(() => phone.nfc.showsMessage(marker)).toBe(phone.platform === "ios");
     await expect(phone).not.toFire(NFC_ERROR);
   });
 

@@ -10,8 +10,9 @@ export type { Placement, Rig, RigAbilities, RigFactory, TagRole } from "./core/r
 export type { Observer } from "./events/eventLog.js";
 export type { Push, PushRequest, Tags } from "./phones/equipment.js";
 export type { FiredEvent, WaitOptions } from "./phones/eventWatch.js";
-export type { PayloadPart, Phone } from "./phones/phone.js";
+export type { FindOptions } from "./phones/hand.js";
+export type { StationReading } from "./phones/labServices.js";
+export type { Field, PayloadPart, Phone } from "./phones/phone.js";
 export type { NfcSessionOptions, PhoneNfc } from "./phones/phoneNfc.js";
 export type { StubFunction } from "./phones/stubs.js";
-export type { StationReading } from "./phones/testScope.js";
 export { type LabFixtures, test } from "./run/fixtures.js";

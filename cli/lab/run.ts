@@ -63,7 +63,8 @@ async function runAndReport(invocation: Invocation): Promise<number> {
   const [filter] = args;
   const flags = parseFlags(flagsSchema, invocation.flags);
   const fault = flags.fault === undefined ? undefined : faultNamed(flags.fault);
-  if (flags.sim || flags.virtual) requireLabPackages();
+  if (flags.sim) requireLabPackages();
+  if (flags.virtual) requireLabPackages(["suites"]);
   // The built-in suites alone are a test of the lab, so only a named suite makes --sim look for the app.
   if (flags.sim && (filter || flags.suite))
     flags.app ??= [findAppFolder()].find((folder) => existsSync(resolve(folder, "composer.json")));

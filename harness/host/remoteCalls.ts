@@ -1,12 +1,9 @@
+import { Agent, type IncomingMessage, request } from "node:http";
+import { json } from "node:stream/consumers";
 import type { ErrorCode } from "../../src/errorCodes/index.js";
 import { InputError, messageOf, PushtapError } from "../../src/errors.js";
+import type { CallAddress } from "../core/callAddress.js";
 import { AppFailure, LabFault } from "../core/labFault.js";
-
-/** Where another process of the same run reaches an object's methods. */
-export interface CallAddress {
-  url: string;
-  key: string;
-}
 
 export interface CallReply {
   value?: unknown;
@@ -15,13 +12,14 @@ export interface CallReply {
 
 const ERROR_CLASSES: Record<string, typeof PushtapError> = { LabFault, AppFailure, InputError, PushtapError };
 
-async function call({ url, key }: CallAddress, method: string, args: unknown[]): Promise<unknown> {
-  const { value, error } = await fetch(`${url}/${method}`, {
-    method: "POST",
-    headers: { authorization: `Bearer ${key}`, "content-type": "application/json" },
-    body: JSON.stringify(args),
-  })
-    .then((response) => response.json() as Promise<CallReply>)
+const agent = new Agent({ keepAlive: true });
+
+async function call({ url, key }: CallAddress, args: unknown[]): Promise<unknown> {
+  const options = { method: "POST", agent, headers: { authorization: `Bearer ${key}` } };
+  const { value, error } = await new Promise<IncomingMessage>((resolve, reject) =>
+    request(url, options, resolve).on("error", reject).end(JSON.stringify(args)),
+  )
+    .then((response) => json(response) as Promise<CallReply>)
     .catch((cause: unknown) => {
       throw new LabFault("LAB_GONE", `The lab's process does not answer: ${messageOf(cause)}.`, { cause });
     });
@@ -31,10 +29,11 @@ async function call({ url, key }: CallAddress, method: string, args: unknown[]):
 
 /** The object that `serveCalls` serves at `address`. Arguments and results travel as JSON. */
 export function remoteCalls<Calls extends object>(address: CallAddress): Calls {
-  return new Proxy({} as Calls, {
-    get: (_, method) =>
-      typeof method === "string" && method !== "then"
-        ? (...args: unknown[]) => call(address, method, args)
+  return new Proxy((() => {}) as Calls, {
+    get: (_, name) =>
+      typeof name === "string" && name !== "then"
+        ? remoteCalls({ ...address, url: `${address.url}/${name}` })
         : undefined,
+    apply: (_, __, args) => call(address, args),
   });
 }

@@ -3,8 +3,9 @@ import type { LabFile, PhoneSettings } from "../config/labFile.js";
 import { nfcFunctionsOf } from "../config/nfcFunctions.js";
 import type { PhoneControls } from "../core/phoneControls.js";
 import type { Rig } from "../core/rig.js";
+import type { VirtualAccess } from "../core/virtualAccess.js";
 import { type EventAudit, openEventAudit } from "../events/eventAudit.js";
-import { type ProbeReceiver, startProbeReceiver } from "../events/probeReceiver.js";
+import type { ProbeReceiver } from "../events/probeReceiver.js";
 import { Leases } from "../host/leases.js";
 import { Quarantine } from "../host/quarantine.js";
 import type { LabStation } from "../host/remoteStation.js";
@@ -20,6 +21,8 @@ export interface LabSources {
   /** Those phones run the user's own PHP. */
   virtual?: boolean;
   controlsOf?(udid: string): PhoneControls;
+  /** How the tests reach a virtual phone. */
+  accessTo?(udid: string): VirtualAccess | undefined;
   /** Where leases and quarantine are kept. */
   stateFolder: string;
   probeKey?: string;
@@ -40,6 +43,7 @@ export class Lab {
   readonly simulated: boolean;
   readonly virtual: boolean;
   readonly controlsOf: LabSources["controlsOf"];
+  readonly accessTo: LabSources["accessTo"];
   readonly tunnelProbe: LabSources["tunnelProbe"];
   readonly hideSecrets: <Value>(value: Value) => Value;
   readonly leases: Leases;
@@ -59,6 +63,7 @@ export class Lab {
     this.simulated = sources.simulated;
     this.virtual = sources.virtual ?? false;
     this.controlsOf = sources.controlsOf;
+    this.accessTo = sources.accessTo;
     this.tunnelProbe = sources.tunnelProbe;
     this.hideSecrets = (value) => hideSecrets(value, sources.secrets ?? []);
     this.leases = new Leases(stateFolder);
@@ -71,10 +76,11 @@ export class Lab {
     this.sender = this.#shared(sources.openSender, (sender) => sender.close());
     this.station = this.#shared(sources.openStation, (station) => station.close());
     this.probe = this.#shared(
-      async () =>
-        file.probe && key
-          ? startProbeReceiver({ host: file.probe.host ?? "127.0.0.1", port: file.probe.port, key })
-          : undefined,
+      async () => {
+        if (!file.probe || !key) return undefined;
+        const { startProbeReceiver } = await import("../events/probeReceiver.js");
+        return startProbeReceiver({ host: file.probe.host ?? "127.0.0.1", port: file.probe.port, key });
+      },
       (probe) => probe?.close(),
     );
   }
@@ -85,11 +91,11 @@ export class Lab {
     const iosBuild = (phone.platform === "ios" && build) || this.file.app.iosBuild;
     const app = { ...this.file.app, id: phone.appId ?? this.file.app.id, iosBuild };
     const { nativePhp } = this.audit;
-    const hasProbe = (await this.probe()) !== undefined;
+    const hasProbe = this.virtual || (await this.probe()) !== undefined;
     return {
       phone,
       app,
-      appiumUrl: (await this.#appium()).url,
+      appiumUrl: this.virtual ? "" : (await this.#appium()).url,
       capabilities: await capabilitiesFor(phone, app, this.#stateFolder, appium.grid),
       build,
       isOnGrid: appium.grid === true,

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { messageOf } from "../../src/errors.js";
 import { LabFault } from "../core/labFault.js";
+import { IMPOSSIBLE } from "../core/phoneSystem.js";
 import type { AppState, PermissionState, PromptAnswer } from "../core/platform.js";
 import { AndroidNotifications } from "./androidNotifications.js";
 import { AndroidShell } from "./androidShell.js";
@@ -23,7 +24,8 @@ export class Android extends Platform<"android"> {
   readonly logType = "logcat";
   readonly webViewAdvice = "Check that the app shows a web page and that the build allows WebView debugging.";
   /** The shell patches `fetch` to carry POST bodies when the page has finished, and defines `Native` then. */
-  readonly shellReadyScript = "Boolean(window.Native)";
+  readonly definesNativeLate = true;
+  readonly usualOrigin = "http://127.0.0.1";
   readonly #shell = new AndroidShell(this.session, this.skip);
   readonly #notifications = new AndroidNotifications(this.session, this.#shell, this.plan, this.locators);
 
@@ -76,11 +78,12 @@ export class Android extends Platform<"android"> {
     });
   }
 
-  async beginTest(): Promise<void> {
-    if (!(await this.#notifications.beginTest())) return;
+  async beginTest(): Promise<boolean> {
+    if (!(await this.#notifications.beginTest())) return false;
     // Android drops an app's notifications once it shows a few dozen. No command dismisses them, but a force-stop does.
     await this.session.enter(NATIVE);
     await this.#shell.runIfAllowed("am", "force-stop", this.plan.app.id);
+    return false;
   }
 
   override async state(): Promise<AppState> {
@@ -175,7 +178,7 @@ export class Android extends Platform<"android"> {
   }
 
   badge(): never {
-    return this.skip("Android has no badge count: the launcher draws its own dots");
+    return this.skip(IMPOSSIBLE.androidBadge);
   }
 
   async setNfc(isOn: boolean): Promise<void> {
@@ -193,7 +196,7 @@ export class Android extends Platform<"android"> {
   }
 
   dismissScanSheet(): never {
-    return this.skip("Android shows no scan sheet");
+    return this.skip(IMPOSSIBLE.androidScanSheet);
   }
 
   async #sdk(): Promise<number> {

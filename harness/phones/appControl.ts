@@ -1,24 +1,30 @@
 import { AppFailure, LabFault } from "../core/labFault.js";
 import type { AppState } from "../core/platform.js";
-import { Bridge } from "./bridge.js";
+import type { AppiumLink } from "./appiumLink.js";
+import { AppiumBridge, type Bridge, VirtualBridge } from "./bridge.js";
+import { Hand } from "./hand.js";
 import { ProbeLink } from "./probeLink.js";
 import { Screen } from "./screen.js";
-import { NATIVE } from "./session.js";
 import type { TestScope } from "./testScope.js";
 
 /** Moves the app between its states. Its screen and its bridge can be used while it is in front. */
 export class AppControl {
   readonly screen: Screen;
+  readonly hand: Hand;
   readonly bridge: Bridge;
-  readonly #probe: ProbeLink;
+  readonly #probe: ProbeLink | undefined;
   readonly #test: TestScope;
   #isDozing = false;
 
-  constructor(test: TestScope) {
+  constructor(test: TestScope, appium: AppiumLink | undefined) {
     this.#test = test;
     this.screen = new Screen(test);
-    this.#probe = new ProbeLink(test, this.screen);
-    this.bridge = new Bridge(test, this.screen, this.#probe);
+    this.hand = new Hand(test, this.screen);
+    this.#probe = appium && new ProbeLink(test, this.screen, appium);
+    this.bridge =
+      appium && this.#probe
+        ? new AppiumBridge(test, this.screen, appium.webView, this.#probe)
+        : new VirtualBridge(test, this.screen);
   }
 
   get isDozing(): boolean {
@@ -32,7 +38,7 @@ export class AppControl {
   /** For a new run, or an app that may have been reinstalled. An unpaired probe reports no native screen. */
   async foregroundAndPair(): Promise<void> {
     await this.#arrive(() => this.#test.platform.activate());
-    await this.#probe.pair();
+    await this.#probe?.pair();
     await this.screen.listen();
   }
 
@@ -95,10 +101,9 @@ export class AppControl {
     this.screen.isInFront = true;
   }
 
-  /** A driver hangs on a WebView whose process is suspended or gone. */
   #leaveWebView(): Promise<void> {
     this.screen.isInFront = false;
-    return this.#test.session.enter(NATIVE);
+    return this.#test.link.leavePage();
   }
 
   #reach(wanted: AppState, attempt?: () => Promise<void>): Promise<true | undefined> {

@@ -9,6 +9,7 @@ import type { ProbeLink } from "./probeLink.js";
 import type { Screen } from "./screen.js";
 import { notInBuild } from "./stubs.js";
 import type { TestScope } from "./testScope.js";
+import type { WebView } from "./webView.js";
 
 const BRIDGE_ROUTE = "/_native/api/call";
 
@@ -29,21 +30,63 @@ function throwIfRefusal(method: string, answer: unknown): void {
   );
 }
 
-/** Calls the app's bridge functions: through NativePHP's route in a page, or else through the probe. */
-export class Bridge {
+/** Calls the app's bridge functions, while the app is in front. */
+export interface Bridge {
+  can(method: string): Promise<boolean>;
+  /** Resolves with the function's `data`. A refusal throws. */
+  call(method: string, params: object): Promise<unknown>;
+  /** Starts a call, and need not wait for its answer. */
+  send(method: string, params: object): Promise<void>;
+  /** Skips the test if a text in `params` would not reach the plugin whole. */
+  requireWhole(params: object): Promise<void>;
+}
+
+/** A virtual phone's bridge is called directly, so no middleware of the app stands in the way. */
+export class VirtualBridge implements Bridge {
   readonly #test: TestScope;
   readonly #screen: Screen;
-  readonly #probe: ProbeLink;
 
-  constructor(test: TestScope, screen: Screen, probe: ProbeLink) {
+  constructor(test: TestScope, screen: Screen) {
     this.#test = test;
     this.#screen = screen;
+  }
+
+  async can(method: string): Promise<boolean> {
+    return (await this.#test.controls?.can(method)) === true;
+  }
+
+  async call(method: string, params: object): Promise<unknown> {
+    await this.#screen.current();
+    const answer = await this.#test.services.virtual?.call(method, params);
+    if (answer === null) throw notInBuild(method);
+    throwIfRefusal(method, answer);
+    return answer;
+  }
+
+  async send(method: string, params: object): Promise<void> {
+    await this.call(method, params);
+  }
+
+  async requireWhole(): Promise<void> {}
+}
+
+/** Goes through NativePHP's route in a page, or else through the probe. */
+export class AppiumBridge implements Bridge {
+  readonly #test: TestScope;
+  readonly #screen: Screen;
+  readonly #webView: WebView;
+  readonly #probe: ProbeLink;
+
+  constructor(test: TestScope, screen: Screen, webView: WebView, probe: ProbeLink) {
+    this.#test = test;
+    this.#screen = screen;
+    this.#webView = webView;
     this.#probe = probe;
   }
 
   async can(method: string): Promise<boolean> {
-    const { plan, services, skip } = this.#test;
-    if (plan.hasControls) return services.can(method);
+    const { plan, controls, skip } = this.#test;
+    if (controls) return controls.can(method);
     if (this.#screen.isInFront && (await this.#probe.takesCommands())) {
       return (await this.#probe.run({ method })).can;
     }
@@ -53,7 +96,7 @@ export class Bridge {
 
   async call(method: string, params: object): Promise<unknown> {
     if (await this.#needsProbe(params)) return this.#callThroughProbe(method, params);
-    const { status, body } = await this.#test.webView.request(BRIDGE_ROUTE, { method, params });
+    const { status, body } = await this.#webView.request(BRIDGE_ROUTE, { method, params });
     const reply = jsonOrUndefined(body);
     throwIfRefusal(method, reply);
     const success = successSchema.safeParse(reply).data;
@@ -64,13 +107,11 @@ export class Bridge {
     );
   }
 
-  /** Starts a call without waiting for its answer. */
   async send(method: string, params: object): Promise<void> {
     if (await this.#needsProbe(params)) await this.#probe.send({ method, params: JSON.stringify(params) });
-    else await this.#test.webView.send(BRIDGE_ROUTE, { method, params });
+    else await this.#webView.send(BRIDGE_ROUTE, { method, params });
   }
 
-  /** Skips the test if a text in `params` would not reach the plugin whole. */
   async requireWhole(params: object): Promise<void> {
     const isTrimmed = this.#isRewritten(params, { nullsEmpty: false });
     if (!isTrimmed || (await this.#probe.takesCommands())) return;
@@ -81,7 +122,7 @@ export class Bridge {
 
   /** The probe calls `nativephp_call` itself, so no middleware changes the parameters. */
   async #needsProbe(params: object): Promise<boolean> {
-    if ((await this.#screen.current()).text) return true;
+    if ((await this.#screen.current()).isNative) return true;
     return this.#isRewritten(params) && this.#probe.takesCommands();
   }
 

@@ -7,8 +7,9 @@ import type { Placement, TagRole } from "../core/rig.js";
 import type { SentPush } from "../events/eventLog.js";
 import { show } from "../events/payloads.js";
 import type { AppControl } from "./appControl.js";
+import type { OnePush, StationReading } from "./labServices.js";
 import { skipIfLacking, skipWithoutPush } from "./lacks.js";
-import type { OnePush, StationReading, TestScope } from "./testScope.js";
+import type { TestScope } from "./testScope.js";
 
 export type PushRequest<Name extends EventName> = Omit<OnePush, "event" | "payload"> & {
   event?: Name;

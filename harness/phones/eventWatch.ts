@@ -43,10 +43,10 @@ export class EventWatch {
 
   /** Brings the log up to date. */
   async collect(): Promise<readonly LoggedEvent[]> {
-    const { plan, services, log, timeline } = this.#test;
+    const { link, log, timeline } = this.#test;
     timeline.requireOpen();
     await this.#app.screen.listen();
-    if (plan.hasProbe) for (const report of await services.takeProbeReports()) log.reportedByProbe(report);
+    await link.collectEvents();
     // By now the log may hold the next test's events.
     timeline.requireOpen();
     return log.events;
@@ -93,7 +93,7 @@ export class EventWatch {
         : !event.use && !ROUTINE_EVENT.test(event.name)) && matches(event, payload, via);
     const find = async (): Promise<LoggedEvent | undefined> => (await this.collect()).find(isUnwanted);
     // A virtual phone's PHP may take longer than the quiet time to start.
-    const event = (await this.#test.until(timeout, find)) ?? (await this.#test.services.settle().then(find));
+    const event = (await this.#test.until(timeout, find)) ?? (await this.#test.controls?.settle().then(find));
     const subject = name ?? "event";
     if (event) throw new AppFailure("UNWANTED_EVENT", `Expected no ${subject}, but: ${describeEvent(event)}`);
     this.hasTrustedSilence ||= watchers.includes("probe");

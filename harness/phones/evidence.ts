@@ -1,11 +1,10 @@
 import { z } from "zod";
-import { NATIVE } from "./session.js";
-import type { TestScope } from "./testScope.js";
+import { NATIVE, type Session } from "./session.js";
 
 const LOG_LINES = 300;
 /** What NativePHP's shell, FCM and a crash write to the log. */
 const RELEVANT_LINE = /PHP|ephemeral|NativeAction|JSFUNC|DeepLink|Firebase|\b(FCM|GCM)\b|AndroidRuntime/i;
-const SOURCE_CHARS = 200_000;
+export const MAX_CHARS = 200_000;
 
 const logSchema = z.array(z.object({ message: z.string() }).transform(({ message }) => message));
 
@@ -15,6 +14,8 @@ export interface Evidence {
   screenshot?: string;
   /** The path of a video of the test, from the report's folder. */
   recording?: string;
+  /** The path of a Playwright trace of the test, from the report's folder. */
+  trace?: string;
   pageSource?: string;
   screenSource?: string;
   deviceLog?: string;
@@ -29,18 +30,23 @@ function excerptOf(lines: readonly string[], appId: string): string {
   return [...telling.slice(-LOG_LINES), ...lines.slice(-LOG_LINES)].join("\n");
 }
 
-export async function gatherEvidence({ session, platform, plan, services }: TestScope): Promise<Evidence> {
+/** Cuts the sources and the device's log down to what a report can hold. */
+export function shortened(evidence: Evidence, log: readonly string[] | undefined, appId: string): Evidence {
+  return {
+    ...evidence,
+    pageSource: evidence.pageSource?.slice(0, MAX_CHARS),
+    screenSource: evidence.screenSource?.slice(0, MAX_CHARS),
+    deviceLog: log && excerptOf(log, appId),
+  };
+}
+
+export async function gatherEvidence(session: Session, logType: string, appId: string): Promise<Evidence> {
   const { driver } = session;
   const orUndefined = <Part>(part: Promise<Part>): Promise<Part | undefined> => part.catch(() => undefined);
-  const source = async (): Promise<string | undefined> =>
-    (await orUndefined(driver.getPageSource()))?.slice(0, SOURCE_CHARS);
-
-  const pageSource = session.isInWebView ? await source() : undefined;
+  const pageSource = session.isInWebView ? await orUndefined(driver.getPageSource()) : undefined;
   await orUndefined(session.enter(NATIVE));
   const screenshot = await orUndefined(driver.takeScreenshot());
-  const screenSource = await source();
-  const log = logSchema.safeParse(await orUndefined(driver.getLogs(platform.logType))).data;
-  const deviceLog = log && excerptOf(log, plan.app.id);
-  const laravelLog = (await orUndefined(services.takeLaravelLog()))?.slice(-SOURCE_CHARS);
-  return { screenshot, pageSource, screenSource, deviceLog, laravelLog };
+  const screenSource = await orUndefined(driver.getPageSource());
+  const log = logSchema.safeParse(await orUndefined(driver.getLogs(logType))).data;
+  return shortened({ screenshot, pageSource, screenSource }, log, appId);
 }

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { withText } from "../config/locators.js";
 import { LabFault } from "../core/labFault.js";
+import { IMPOSSIBLE } from "../core/phoneSystem.js";
 import type { PermissionState, PromptAnswer } from "../core/platform.js";
 import { IosAlerts } from "./iosAlerts.js";
 import { type Contexts, Platform } from "./platform.js";
@@ -20,7 +21,8 @@ export class Ios extends Platform<"ios"> {
   readonly logType = "syslog";
   readonly webViewAdvice =
     "On iOS only a debug build can be inspected: install one, and turn on Safari's Web Inspector.";
-  readonly shellReadyScript = "true";
+  readonly definesNativeLate = false;
+  readonly usualOrigin = "php://127.0.0.1";
   readonly #alerts = new IosAlerts(this.session, this.plan.app.id, this.locators);
 
   /** The list holds every app's pages, Safari's too, and the newest comes last. Names change with every launch. */
@@ -48,8 +50,9 @@ export class Ios extends Platform<"ios"> {
     await this.exercise("push", () => this.background().then(() => this.badge()));
   }
 
-  beginTest(): Promise<void> {
-    return this.#set({ respectSystemAlerts: true, defaultActiveApplication: "auto" });
+  async beginTest(): Promise<boolean> {
+    await this.#set({ respectSystemAlerts: true, defaultActiveApplication: "auto" });
+    return false;
   }
 
   async kill(): Promise<void> {
@@ -57,11 +60,11 @@ export class Ios extends Platform<"ios"> {
   }
 
   forceStop(): never {
-    return this.skip("Appium cannot force-quit an iOS app as a user does");
+    return this.skip(IMPOSSIBLE.iosForceStop);
   }
 
   async setDoze(isDozing: boolean): Promise<void> {
-    if (isDozing) this.skip("iOS has no Doze");
+    if (isDozing) this.skip(IMPOSSIBLE.iosDoze);
   }
 
   async openLink(url: string): Promise<void> {
@@ -160,7 +163,7 @@ export class Ios extends Platform<"ios"> {
   }
 
   async setNfc(isOn: boolean): Promise<void> {
-    if (!isOn) this.skip("NFC cannot be turned off on iOS");
+    if (!isOn) this.skip(IMPOSSIBLE.iosNfcSwitch);
   }
 
   /** The button has no known id. So a sheet counts as missing only in a language whose word for it the lab has. */

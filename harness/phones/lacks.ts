@@ -1,6 +1,7 @@
 import { kindOf, type Lack, USUAL_LACKS } from "../config/phoneKind.js";
+import type { Skip } from "../core/platform.js";
+import type { Connection } from "./connection.js";
 import type { PhonePlan } from "./phonePlan.js";
-import type { TestScope } from "./testScope.js";
 
 const PLAY_SERVICES = "com.google.android.gms";
 const NAMES: Record<Lack, string> = {
@@ -17,16 +18,16 @@ export function runsSuite({ builtInSuites, phone }: PhonePlan, suite: "push" | "
 }
 
 /** Skips the test if the phone lacks this, by the lab file or by its kind. */
-export function skipIfLacking({ plan: { phone }, skip }: Pick<TestScope, "plan" | "skip">, lack: Lack): void {
+export function skipIfLacking({ plan: { phone }, skip }: { plan: PhonePlan; skip: Skip }, lack: Lack): void {
   if (phone.lacks?.includes(lack)) skip(`the lab file says that ${phone.name} lacks ${NAMES[lack]}`);
   const reason = !phone.lacks && USUAL_LACKS[kindOf(phone)][lack];
   if (reason) skip(reason);
 }
 
 /** Without this, the token that never comes would be held against the app. */
-export async function skipWithoutPush(test: TestScope): Promise<void> {
+export async function skipWithoutPush(test: Connection & { skip: Skip }): Promise<void> {
   skipIfLacking(test, "push");
   if (kindOf(test.plan.phone) !== "emulator") return;
-  if (!(await test.session.mobile("isAppInstalled", { appId: PLAY_SERVICES })))
+  if (!(await test.session?.mobile("isAppInstalled", { appId: PLAY_SERVICES })))
     test.skip("FCM needs Google Play services: give the emulator a system image with Google APIs");
 }

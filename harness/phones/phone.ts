@@ -2,19 +2,26 @@ import type { Browser } from "webdriverio";
 import type { EventName, EventPayload } from "../../src/events/types.js";
 import type { AppSettings } from "../config/labFile.js";
 import { AppFailure } from "../core/labFault.js";
+import type { FieldValue } from "../core/pageProtocol.js";
 import type { PhpException } from "../core/phoneControls.js";
 import type { AppState, PermissionState, PlatformName, PromptAnswer } from "../core/platform.js";
 import type { AppControl } from "./appControl.js";
 import type { EventWatch, FiredEvent, WaitOptions } from "./eventWatch.js";
+import type { FindOptions } from "./hand.js";
 import { PhoneNfc } from "./phoneNfc.js";
 import { PushPermission, textField } from "./pushPermission.js";
 import type { Screen } from "./screen.js";
-import { NATIVE } from "./session.js";
 import type { StubFunction, Stubs } from "./stubs.js";
 import type { TestScope } from "./testScope.js";
 
 /** Any part of an event's payload. */
 export type PayloadPart<Name extends string> = Partial<EventPayload<Name>>;
+
+/** A form field, found by its label or placeholder. */
+export interface Field {
+  /** Types a text, chooses an option or several, ticks with `true` or `false`, or attaches the files at these paths. */
+  set(value: FieldValue): Promise<void>;
+}
 
 /** One phone, for the length of one test. The app starts in front, at its home route. */
 export class Phone {
@@ -142,6 +149,19 @@ export class Phone {
     });
   }
 
+  /** Waits until a person could tap what shows this text or carries this label, and taps it. */
+  tap(text: string, options?: FindOptions): Promise<void> {
+    return this.#trigger(`Tap "${text}"`, () => this.#control.hand.tap(text, options));
+  }
+
+  field(label: string, options?: FindOptions): Field {
+    // The value may be a password, so the timeline leaves it out.
+    return {
+      set: (value) =>
+        this.#trigger(`Set "${label}"`, () => this.#control.hand.setField(label, value, options)),
+    };
+  }
+
   /** Taps a native top-bar action, bottom-nav item, or button of a native screen. */
   async tapNative(label: string): Promise<void> {
     const { platform, until } = this.#test;
@@ -163,18 +183,18 @@ export class Phone {
 
   /** The text of the page or native screen, or of the page's first visible element that matches. */
   text(selector?: string): Promise<string> {
-    const { screen } = this.#control;
-    return selector === undefined ? screen.text() : screen.useElement("read", selector);
+    const { screen, hand } = this.#control;
+    return selector === undefined ? screen.text() : hand.useSelector("read", selector);
   }
 
   /** Waits for the page to show an enabled element that matches the CSS selector, and clicks it. */
   async click(selector: string): Promise<void> {
-    await this.#trigger(`Click ${selector}`, () => this.#control.screen.useElement("click", selector));
+    await this.#trigger(`Click ${selector}`, () => this.#control.hand.useSelector("click", selector));
   }
 
   /** Waits for a form field that matches the CSS selector, and sets its value. */
   async fill(selector: string, value: string): Promise<void> {
-    await this.#trigger(`Fill ${selector}`, () => this.#control.screen.useElement("fill", selector, value));
+    await this.#trigger(`Fill ${selector}`, () => this.#control.hand.useSelector("fill", selector, value));
   }
 
   /** Opens a deep link from outside the app. */
@@ -209,10 +229,15 @@ export class Phone {
     return this.#stubs.emit(event, payload ?? {});
   }
 
-  /** Returns what PHP has thrown, which then no longer fails the test. It skips unless the phone is virtual. */
+  /**
+   * Returns what the app's PHP, jobs and scripts have thrown, which then no longer fails the test. Only a virtual
+   * phone sees PHP, so on another the test skips unless a script has thrown.
+   */
   async takeExceptions(): Promise<PhpException[]> {
-    if (!this.virtual) this.#test.skip("only a virtual phone sees PHP's exceptions");
-    return this.#test.exceptions.take();
+    await this.#control.screen.listen();
+    const thrown = await this.#test.exceptions.take();
+    if (!this.virtual && thrown.length === 0) this.#test.skip("only a virtual phone sees PHP's exceptions");
+    return thrown;
   }
 
   /** `toFire`, for a test that needs the payload or wants to know which observer saw the event. */
@@ -229,10 +254,9 @@ export class Phone {
     where: "native" | "webview",
     use: (driver: Browser) => Promise<Result>,
   ): Promise<Result> {
-    const { session } = this.#test;
     return this.#trigger(`Use the driver (${where})`, async () => {
-      await (where === "native" ? session.enter(NATIVE) : this.#control.screen.page());
-      return use(session.driver).finally(() => session.forgetContext());
+      if (where === "webview") await this.#control.screen.page();
+      return this.#test.link.withDriver(where, use);
     });
   }
 

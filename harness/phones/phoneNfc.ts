@@ -1,3 +1,4 @@
+import { escapeMarkup } from "../../src/markup.js";
 import type { NdefRecordInput } from "../../src/ndef/index.js";
 import { bridgeParams, type NfcOperation } from "../config/nfcFunctions.js";
 import { AppFailure, LabFault } from "../core/labFault.js";
@@ -72,6 +73,12 @@ export class PhoneNfc {
     const wasOpen = await this.#isOpen();
     await this.#call("cancel", {});
     if (wasOpen) await this.#awaitEnd();
+  }
+
+  /** Whether the system shows this text now, as iOS's scan sheet shows a session's `alertMessage`. */
+  async showsMessage(text: string): Promise<boolean> {
+    const source = await this.#test.platform.screenSource();
+    return source.includes(text) || source.includes(escapeMarkup(text));
   }
 
   /** Taps Cancel on iOS's scan sheet. */

@@ -8,7 +8,7 @@ import type { Capabilities } from "./capabilities.js";
 export interface PhonePlan {
   phone: PhoneSettings;
   app: AppSettings;
-  /** It may hold `user:key@`, so it is never printed. */
+  /** It may hold `user:key@`, so it is never printed. It is empty for a virtual phone. */
   appiumUrl: string;
   capabilities: Capabilities;
   /** What the lab installs before a run. */
@@ -20,6 +20,7 @@ export interface PhonePlan {
   /** What the phone's rig can do, if it has one. */
   rig?: RigAbilities;
   hasReader: boolean;
+  /** The lab sees the events that PHP dispatches: through the probe, or because the phone is virtual. */
   hasProbe: boolean;
   /** The app may show a native screen in place of a page, so the probe is paired by a deep link. */
   hasNativeScreens: boolean;

@@ -1,46 +1,28 @@
 import { messageOf, PushtapError } from "../../src/errors.js";
-import { LabFault } from "../core/labFault.js";
 import type { PhpException } from "../core/phoneControls.js";
 import type { Skip } from "../core/platform.js";
-import { EventLog, type LoggedEvent } from "../events/eventLog.js";
+import type { LoggedEvent } from "../events/eventLog.js";
 import { describeEvent } from "../events/explainMiss.js";
-import { Android } from "./android.js";
 import { AppControl } from "./appControl.js";
+import { AppExceptions } from "./appExceptions.js";
+import { AppiumLink } from "./appiumLink.js";
+import type { Connection } from "./connection.js";
 import { type Push, pushFor, type Tags, tagsFor } from "./equipment.js";
 import { EventWatch } from "./eventWatch.js";
-import { type Evidence, gatherEvidence } from "./evidence.js";
-import { Ios } from "./ios.js";
-import { runsSuite } from "./lacks.js";
+import { type Evidence, MAX_CHARS } from "./evidence.js";
 import { Phone } from "./phone.js";
-import type { PhonePlan } from "./phonePlan.js";
-import { PhpExceptions } from "./phpExceptions.js";
-import { notInstalled, Session } from "./session.js";
+import type { Session } from "./session.js";
 import { Stubs } from "./stubs.js";
-import type { LabServices, TestScope } from "./testScope.js";
+import type { TestScope } from "./testScope.js";
 import { Timeline, type TimelineEntry } from "./timeline.js";
-import { WebView } from "./webView.js";
-
-/** What a phone's tests share: the Appium session, and the log that keeps their events apart. */
-export interface Connection {
-  plan: PhonePlan;
-  services: LabServices;
-  session: Session;
-  log: EventLog;
-}
+import { VirtualLink } from "./virtualLink.js";
 
 export interface Observations {
   timeline: TimelineEntry[];
   events: LoggedEvent[];
   exceptions?: PhpException[];
-}
-
-export async function openConnection(plan: PhonePlan, services: LabServices): Promise<Connection> {
-  return {
-    plan,
-    services,
-    session: await Session.open(plan.appiumUrl, plan.capabilities),
-    log: new EventLog(plan.rewrites?.events),
-  };
+  /** What went wrong without failing the test, such as a bridge call that was refused. */
+  warnings?: string[];
 }
 
 const throwInsteadOfSkipping: Skip = (reason) => {
@@ -53,20 +35,29 @@ export class PhoneTest {
   readonly push: Push;
   readonly tags: Tags;
   readonly #test: TestScope;
+  /** Unset on a virtual phone. */
+  readonly #appium: AppiumLink | undefined;
   readonly #app: AppControl;
   readonly #events: EventWatch;
   readonly #stubs: Stubs;
+  #hasBegun = false;
 
   constructor(connection: Connection, skip: Skip = throwInsteadOfSkipping) {
-    const { plan, services, session, log } = connection;
-    const platform = new (plan.phone.platform === "android" ? Android : Ios)(session, plan, skip);
-    const webView = new WebView(session, platform, log, plan.timeouts.screen * 1000);
-    const exceptions = new PhpExceptions(plan.virtual ? services : undefined);
+    const { plan, services, session } = connection;
+    const controls = plan.hasControls ? services.controls : undefined;
+    const virtual = plan.virtual ? services.virtual : undefined;
+    const exceptions = new AppExceptions(virtual && controls);
+    // What the page threw before this test began belongs to the test before it.
+    const onThrown = (error: PhpException): void => void (this.#hasBegun && exceptions.add(error));
+    const link = virtual
+      ? new VirtualLink(connection, virtual, skip)
+      : new AppiumLink(connection, session as Session, skip, onThrown);
     const until: TestScope["until"] = (timeout, ask) =>
       exceptions.waitFor(ask, typeof timeout === "number" ? timeout : plan.timeouts[timeout] * 1000);
-    const timeline = new Timeline();
-    this.#test = { ...connection, platform, webView, skip, exceptions, until, timeline, cleanups: new Map() };
-    this.#app = new AppControl(this.#test);
+    const parts = { link, platform: link.system, controls, skip, exceptions, until };
+    this.#test = { ...connection, ...parts, timeline: new Timeline(), cleanups: new Map() };
+    this.#appium = link instanceof AppiumLink ? link : undefined;
+    this.#app = new AppControl(this.#test, this.#appium);
     this.#events = new EventWatch(this.#test, this.#app);
     this.#stubs = new Stubs(this.#test, this.#app.screen);
     this.phone = new Phone(this.#test, this.#app, this.#events, this.#stubs);
@@ -75,60 +66,60 @@ export class PhoneTest {
   }
 
   async begin(): Promise<void> {
-    const { plan, platform, services, log } = this.#test;
+    const { plan, platform, controls, log } = this.#test;
     const { screen } = this.#app;
     try {
-      if (plan.hasControls) await services.resetBridge();
-      await platform.beginTest();
+      await controls?.beginTest();
+      const isAtHome = await platform.beginTest();
       await this.#app.foreground();
       const shown = await screen.listen();
-      // Where that is cheap, home is opened anew, so that it shows nothing that an earlier test left.
-      if (shown && (shown.route !== plan.app.home || shown.text || plan.virtual))
+      // A native screen is opened anew, so that it shows nothing that an earlier test left.
+      if (shown && !isAtHome && (shown.route !== plan.app.home || shown.isNative))
         await screen.visit(plan.app.home);
-      if (plan.virtual) await services.settle();
+      await controls?.settle();
       await this.#events.collect();
     } finally {
       log.beginTest();
+      this.#hasBegun = true;
     }
   }
 
-  /** Throws a `LabFault` if the phone, its WebView or the probe is not fit for testing. */
+  /** Throws a `LabFault` if the phone, its WebView or the probe is not fit for testing. A virtual phone always is. */
   async checkHealth(): Promise<void> {
-    const { plan, platform, log } = this.#test;
-    if (!(await platform.isInstalled())) throw notInstalled(plan.app.id);
-    if (await platform.isLocked()) {
-      throw new LabFault(
-        "SCREEN_LOCKED",
-        "The screen is locked. Unlock it, and keep it awake while charging.",
-      );
-    }
-    if (runsSuite(plan, "push") || log.pushes.length > 0) await platform.requireNetwork();
-    await platform.check();
+    if (!this.#appium) return;
+    await this.#appium.checkHealth();
     await this.#app.foregroundAndPair();
   }
 
-  /** Call it after the test's last step. It throws if the app's PHP or a stub function has thrown, or if the probe is lost. */
+  /** Call it after the test's last step. It throws if the app or a stub function has thrown, or if the probe is lost. */
   async verify(): Promise<void> {
     await this.#stubs.requireNoError();
+    // A page tells Appium of its errors only when it is asked.
+    if (this.#appium) await this.#app.screen.listen().catch(() => {});
     await this.#test.exceptions.requireNone();
     // A probe that has lost the lab is as silent as an app that fires nothing, so it must answer once more.
-    if (this.#events.hasTrustedSilence && !this.#test.plan.virtual) await this.#app.foregroundAndPair();
+    if (this.#events.hasTrustedSilence && this.#appium) await this.#app.foregroundAndPair();
   }
 
-  evidence(): Promise<Evidence> {
-    return gatherEvidence(this.#test);
+  async evidence(): Promise<Evidence> {
+    const { link, controls } = this.#test;
+    const evidence = await link.evidence().catch(() => ({}));
+    const laravelLog = await controls?.takeLaravelLog().catch(() => undefined);
+    return { ...evidence, laravelLog: laravelLog?.slice(-MAX_CHARS) };
   }
 
   /** Undoes what the test changed. */
   async end(): Promise<Observations> {
-    const { plan, services, cleanups, timeline, log } = this.#test;
-    const exceptions: PhpException[] = [];
+    const { link, controls, cleanups, timeline, log } = this.#test;
+    const [exceptions, warnings]: [PhpException[], string[]] = [[], []];
     const lastSteps = [
-      () => this.#events.collect(),
+      () => (this.#appium ? this.#events.collect() : link.collectEvents()),
       async () => exceptions.push(...(await this.#test.exceptions.take())),
+      async () => controls?.endTest(),
+      async () => warnings.push(...new Set(await controls?.takeWarnings())),
       () => this.#stubs.close(),
       // The next test's report must not show this test's lines.
-      async () => plan.virtual && services.takeLaravelLog(),
+      async () => controls?.takeLaravelLog(),
     ];
     for (const cleanup of [...[...cleanups.values()].reverse(), ...lastSteps]) {
       await cleanup().catch((error: unknown) => timeline.add("problem", `Cleaning up: ${messageOf(error)}`));
@@ -138,6 +129,6 @@ export class PhoneTest {
       kind: "event" as const,
       text: describeEvent(event),
     }));
-    return { timeline: timeline.close(observed), events: [...log.events], exceptions };
+    return { timeline: timeline.close(observed), events: [...log.events], exceptions, warnings };
   }
 }

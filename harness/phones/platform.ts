@@ -1,11 +1,12 @@
 import { codeOf } from "../../src/errors.js";
 import { LOCATORS, withText } from "../config/locators.js";
 import type { Lack } from "../config/phoneKind.js";
+import type { Overlay, PhoneSystem } from "../core/phoneSystem.js";
 import type { AppState, PermissionState, PlatformName, PromptAnswer, Skip } from "../core/platform.js";
 import { waitFor } from "../core/waitFor.js";
 import { runsSuite, skipIfLacking } from "./lacks.js";
 import type { PhonePlan } from "./phonePlan.js";
-import type { Session } from "./session.js";
+import { NATIVE, type Session } from "./session.js";
 
 /** The names of Appium's contexts, and of the app's WebView if it is among them. */
 export interface Contexts {
@@ -13,13 +14,15 @@ export interface Contexts {
   webView?: string;
 }
 
-/** Operates a phone through UiAutomator2 or XCUITest. A step that the platform cannot do skips the test. */
-export abstract class Platform<Name extends PlatformName = PlatformName> {
+/** Operates a phone through UiAutomator2 or XCUITest. */
+export abstract class Platform<Name extends PlatformName = PlatformName> implements PhoneSystem {
   abstract readonly logType: string;
   /** Shown when no WebView context can be found. */
   abstract readonly webViewAdvice: string;
-  /** An expression that is true in a page once NativePHP's shell can take requests from it. */
-  abstract readonly shellReadyScript: string;
+  /** Whether NativePHP's shell can take requests from a page only once it has defined `window.Native`. */
+  abstract readonly definesNativeLate: boolean;
+  /** Where the shell serves the app's pages. */
+  abstract readonly usualOrigin: string;
   protected readonly session: Session;
   protected readonly plan: PhonePlan;
   protected readonly locators: (typeof LOCATORS)[Name];
@@ -35,24 +38,19 @@ export abstract class Platform<Name extends PlatformName = PlatformName> {
   abstract contexts(): Promise<Contexts>;
   /** Uses each ability that the suites need, and throws a `LabFault` if one fails. The app may leave the front. */
   abstract check(): Promise<void>;
-  abstract beginTest(): Promise<void>;
-  /** Makes one attempt to end the backgrounded app's process in such a way that it still gets pushes. */
+  abstract beginTest(): Promise<boolean>;
   abstract kill(): Promise<void>;
   abstract forceStop(): Promise<void>;
   abstract setDoze(isDozing: boolean): Promise<void>;
   abstract openLink(url: string): Promise<void>;
-  /** Sets the permission from outside the app. Resolves with the state reached, which may not be `wanted`. */
   abstract forcePermission(wanted: PermissionState, current: string): Promise<PermissionState>;
   abstract isPromptShown(): Promise<boolean>;
   abstract answerPrompt(answer: PromptAnswer): Promise<void>;
-  /** `isUnwanted` is set for a `.not` assertion, which must also see a notification go. */
   abstract hasNotification(text: string, isUnwanted?: boolean): Promise<boolean>;
-  /** For a notification that was not seen. Throws a `LabFault` if the lab could not have seen it. */
   abstract requireSight(text: string): Promise<void>;
   abstract tapNotification(text: string): Promise<boolean>;
   abstract badge(): Promise<number>;
   abstract setNfc(isOn: boolean): Promise<void>;
-  /** Waits for the sheet, and says whether there was one. */
   abstract dismissScanSheet(): Promise<boolean>;
 
   /** Throws a `LabFault` if the phone is known to have no network, and so gets no pushes. */
@@ -97,6 +95,19 @@ export abstract class Platform<Name extends PlatformName = PlatformName> {
 
   tapNativeItem(label: string): Promise<boolean> {
     return this.session.tap(withText(this.locators.nativeItem, label));
+  }
+
+  async overlay(): Promise<Overlay | undefined> {
+    return undefined;
+  }
+
+  async tapOverlay(button: string): Promise<void> {
+    await this.tapNativeItem(button);
+  }
+
+  async screenSource(): Promise<string> {
+    await this.session.enter(NATIVE);
+    return this.session.ask("read the screen", (driver) => driver.getPageSource());
   }
 
   protected skipIfLacking(lack: Lack): void {

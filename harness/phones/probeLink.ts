@@ -1,5 +1,6 @@
 import { AppFailure, LabFault } from "../core/labFault.js";
 import type { CommandResult, ProbeCommand } from "../events/probeReports.js";
+import type { AppiumLink } from "./appiumLink.js";
 import type { Screen } from "./screen.js";
 import type { TestScope } from "./testScope.js";
 
@@ -14,21 +15,25 @@ function probeFault(problem: string, advice = ""): LabFault {
 export class ProbeLink {
   readonly #test: TestScope;
   readonly #screen: Screen;
+  readonly #link: AppiumLink;
 
-  constructor(test: TestScope, screen: Screen) {
+  constructor(test: TestScope, screen: Screen, link: AppiumLink) {
+    this.#link = link;
     this.#test = test;
     this.#screen = screen;
   }
 
   /** Tells the probe where to report, and waits for it to confirm. A reinstall deletes the pairing. */
   async pair(): Promise<void> {
-    const { plan, platform, services, until, exceptions } = this.#test;
+    const { plan, services, until } = this.#test;
+    const { system: platform, webView } = this.#link;
     const pairing = await services.offerPairing();
     if (!pairing) return;
     const { id, route } = pairing;
-    if (plan.hasNativeScreens) await this.#screen.openRoute(route);
+    if (plan.hasNativeScreens) await this.#link.openRoute(route);
     else {
-      const { status } = await (await this.#screen.page()).request(route);
+      await this.#screen.page();
+      const { status } = await webView.request(route);
       if (status === 404) throw probeFault("is not in the app, or the build has no PUSHTAP_PROBE_KEY");
       if (status === 403)
         throw probeFault("has a different PUSHTAP_PROBE_KEY, or the phone's clock is wrong");
@@ -39,7 +44,6 @@ export class ProbeLink {
     if (outcome === "paired") return;
     // iOS asks at the app's first connection to the local network, and that connection fails.
     if (outcome === "allowed") return this.pair();
-    await exceptions.requireNone();
     // A link gives no answer that would tell these causes apart.
     const otherCauses = plan.hasNativeScreens
       ? "is not in the app, has another key, gets no app.scheme link, or "
@@ -56,10 +60,10 @@ export class ProbeLink {
 
   /** Has the probe run a command, and resolves with the command's id without waiting for the result. */
   async send(command: ProbeCommand): Promise<string> {
-    const { text } = await this.#screen.current();
+    const { isNative } = await this.#screen.current();
     const id = await this.#test.services.queueCommand(command);
-    if (text) await this.#screen.openRoute(COMMANDS_ROUTE);
-    else await this.#test.webView.send(COMMANDS_ROUTE);
+    if (isNative) await this.#link.openRoute(COMMANDS_ROUTE);
+    else await this.#link.webView.send(COMMANDS_ROUTE);
     return id ?? "";
   }
 

@@ -1,9 +1,10 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import { messageOf } from "../../src/errors.js";
 import { AppFailure } from "../core/labFault.js";
+import type { PhoneControls } from "../core/phoneControls.js";
 import { className } from "../events/eventLog.js";
 import { show } from "../events/payloads.js";
-import type { CallServer } from "../host/callServer.js";
+import { type CallServer, serveCalls } from "../host/callServer.js";
 import type { Screen } from "./screen.js";
 import type { TestScope } from "./testScope.js";
 
@@ -34,29 +35,28 @@ export class Stubs {
   }
 
   async stub(method: string, answer: object | StubFunction<never>): Promise<void> {
-    const { services, timeline } = this.#test;
-    await this.#requireFunction("stub", method);
-    timeline.add("step", `Stub ${method}`);
-    if (typeof answer !== "function") return services.stub(method, { result: answer });
+    const controls = await this.#requireFunction("stub", method);
+    this.#test.timeline.add("step", `Stub ${method}`);
+    if (typeof answer !== "function") return controls.stub(method, { result: answer });
     this.#functions.set(method, answer as StubFunction<never>);
     this.#server ??= this.#serve();
-    await services.stub(method, { address: (await this.#server).address });
+    await controls.stub(method, { address: (await this.#server).address });
   }
 
   async calls(method: string): Promise<unknown[]> {
-    await this.#requireFunction("calls", method);
-    await this.#test.services.settle();
-    return this.#test.services.calls(method);
+    const controls = await this.#requireFunction("calls", method);
+    await controls.settle();
+    return controls.calls(method);
   }
 
   async emit(event: string, payload: object): Promise<void> {
-    const { services, timeline, log } = this.#test;
-    this.#requireControls("emit");
+    const { timeline, log } = this.#test;
+    const controls = this.#requireControls("emit");
     const fire = async (): Promise<void> => {
       await this.#screen.listen();
       timeline.add("trigger", `Emit ${event} ${show(payload)}`);
       log.notePush({ name: event, payload });
-      await services.emit(className(event), payload);
+      await controls.emit(className(event), payload);
     };
     // PHP waits for a stub's answer and can take no event meanwhile, so the event follows the answer.
     const deferred = this.#deferred.getStore()?.events;
@@ -71,12 +71,10 @@ export class Stubs {
   }
 
   async close(): Promise<void> {
-    if (this.#test.plan.hasControls) await this.#test.services.resetBridge();
     await (await this.#server)?.close();
   }
 
-  async #serve(): Promise<CallServer> {
-    const { serveCalls } = await import("../host/callServer.js");
+  #serve(): Promise<CallServer> {
     return serveCalls({ answer: (method, params) => this.#answer(method, params) } satisfies StubCalls);
   }
 
@@ -89,7 +87,7 @@ export class Stubs {
       return { status: "error", code: "EXECUTION_FAILED", message: messageOf(error) };
     } finally {
       if (call.events?.length)
-        this.#emitting.push(this.#runInOrder([this.#test.services.settle, ...call.events]));
+        this.#emitting.push(this.#runInOrder([this.#requireControls("emit").settle, ...call.events]));
       call.events = undefined;
     }
   }
@@ -102,14 +100,13 @@ export class Stubs {
     }
   }
 
-  #requireControls(step: string): void {
-    const { plan, skip } = this.#test;
-    if (!plan.hasControls) skip(`phone.${step} needs a virtual or simulated phone`);
+  #requireControls(step: string): PhoneControls {
+    return this.#test.controls ?? this.#test.skip(`phone.${step} needs a virtual or simulated phone`);
   }
 
-  async #requireFunction(step: string, method: string): Promise<void> {
-    this.#requireControls(step);
-    if (await this.#test.services.can(method)) return;
+  async #requireFunction(step: string, method: string): Promise<PhoneControls> {
+    const controls = this.#requireControls(step);
+    if (await controls.can(method)) return controls;
     throw notInBuild(method);
   }
 }

@@ -5,8 +5,8 @@ import type { LeaseHolder } from "../host/leases.js";
 import type { QuarantineRecord } from "../host/quarantine.js";
 import { type Lab, resourcesOf } from "../lab/lab.js";
 import { installBuild } from "../phones/installBuild.js";
+import type { LabServices } from "../phones/labServices.js";
 import type { PhonePlan } from "../phones/phonePlan.js";
-import type { LabServices } from "../phones/testScope.js";
 import { checkHealth, withRig } from "./withPhone.js";
 
 export interface DeviceStatus {

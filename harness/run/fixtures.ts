@@ -3,12 +3,13 @@ import { test as base, inject, type TestAPI, type TestContext } from "vitest";
 import { LabFault } from "../core/labFault.js";
 import type { PhpException } from "../core/phoneControls.js";
 import { remoteCalls } from "../host/remoteCalls.js";
+import { failureFor } from "../phones/appExceptions.js";
+import { type Connection, openConnection } from "../phones/connection.js";
 import type { Push, Tags } from "../phones/equipment.js";
+import type { LabServices } from "../phones/labServices.js";
 import type { Phone } from "../phones/phone.js";
-import { type Connection, type Observations, openConnection, PhoneTest } from "../phones/phoneTest.js";
-import { describeException } from "../phones/phpExceptions.js";
+import { type Observations, PhoneTest } from "../phones/phoneTest.js";
 import { ScreenRecorder } from "../phones/screenRecorder.js";
-import type { LabServices } from "../phones/testScope.js";
 import type { Attempt } from "./results.js";
 import type { LabMeta, SuiteJob } from "./suiteJob.js";
 
@@ -31,16 +32,15 @@ class SharedConnection {
     if (this.#connection) return this.#connection;
     this.#connection = await openConnection(job.plan, remoteCalls<LabServices>(job.services));
     const { recordings } = job.suites;
-    this.recorder = recordings
-      ? new ScreenRecorder(this.#connection.session, job.plan, recordings)
-      : undefined;
+    const { session } = this.#connection;
+    this.recorder = recordings && session ? new ScreenRecorder(session, job.plan, recordings) : undefined;
     // A grid gives each session a wiped phone, whose probe is not paired yet.
     if (job.plan.isOnGrid) await new PhoneTest(this.#connection).checkHealth();
     return this.#connection;
   }
 
   async close(): Promise<void> {
-    await this.#connection?.session.close();
+    await this.#connection?.session?.close();
     this.#connection = undefined;
   }
 }
@@ -61,9 +61,9 @@ async function blame(
   shared: SharedConnection,
 ): Promise<Attempt["failure"]> {
   if (exceptions.length > 0) {
-    const consequence = error.code === "PHP_EXCEPTION" ? [] : [error.message];
-    const message = [...exceptions.map(describeException), ...consequence].join("\n");
-    return { blame: "app", code: "PHP_EXCEPTION", message };
+    const { code, message } = failureFor(exceptions);
+    const isConsequence = !message.includes(error.message);
+    return { blame: "app", code, message: isConsequence ? `${message}\n${error.message}` : message };
   }
   const fault = error.name === LabFault.name ? error : await findLabFault(shared);
   if (!fault) return { blame: "app", message: error.message };

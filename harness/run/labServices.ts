@@ -7,15 +7,15 @@ import type { Rig, TagRole } from "../core/rig.js";
 import type { ProbeInbox } from "../events/probeInbox.js";
 import type { LabStation } from "../host/remoteStation.js";
 import type { Lab } from "../lab/lab.js";
-import type { LabServices } from "../phones/testScope.js";
+import type { LabServices } from "../phones/labServices.js";
 import { TagMover } from "../rigs/tagMover.js";
-import { controlServices } from "./controlServices.js";
 
 type StationWork<Result> = (station: LabStation, options: WaitOptions) => Promise<Result>;
 
 /** Sends pushes, moves tags and relays the probe's reports for one phone's tests. */
 export function labServices(lab: Lab, phone: string, rig?: Rig): LabServices {
   const { reader, timeouts } = lab.file;
+  const { udid } = phoneNamed(lab.file, phone);
   const rigMs = timeouts.rig * 1000;
   const mover = rig && new TagMover(rig, rigMs);
 
@@ -39,7 +39,8 @@ export function labServices(lab: Lab, phone: string, rig?: Rig): LabServices {
   }
 
   return {
-    ...controlServices(lab.controlsOf?.(phoneNamed(lab.file, phone).udid)),
+    controls: lab.controlsOf?.(udid),
+    virtual: lab.accessTo?.(udid),
     async send(request) {
       const sender = await lab.sender().catch((cause: unknown) => {
         throw new LabFault("PUSH_FAILED", messageOf(cause), { cause });

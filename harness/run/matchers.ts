@@ -36,15 +36,17 @@ async function pollFor<Value>(
   wanted: Value,
   isHopeless: (found: Value) => boolean = () => false,
 ): Promise<Awaited<MatcherResult>> {
-  const { until, timeline, plan, services } = Phone.partsOf(received).test;
+  const { until, timeline, controls } = Phone.partsOf(received).test;
   let found: Value | undefined;
+  // What the app is just taking away does not count against it.
+  if (isNot && controls && (await look()) === wanted) await controls.settle();
   await until(isNot ? "quiet" : "event", async () => {
     timeline.requireOpen();
     found = await look();
     return found === wanted || isHopeless(found);
   });
   // A virtual phone's PHP may take longer than the quiet time to change the screen.
-  if (isNot && found !== wanted && plan.virtual) found = await services.settle().then(look);
+  if (isNot && found !== wanted && controls) found = await controls.settle().then(look);
   const pass = found === wanted;
   if (!pass === Boolean(isNot)) timeline.add("check", `${subject} is ${found}`);
   const expected = isNot ? "which it must not be" : `not ${wanted}`;
@@ -88,8 +90,13 @@ expect.extend({
       const isShown = wanted instanceof RegExp ? text.search(wanted) >= 0 : text.includes(collapse(wanted));
       return isShown ? "shown" : "absent";
     };
-    const { pass, message } = await pollFor(this, received, `The text "${wanted}"`, look, "shown");
-    return { pass, message: () => `${message()} The screen shows ${show(text)}` };
+    const quoted = wanted instanceof RegExp ? String(wanted) : `"${wanted}"`;
+    const { pass } = await pollFor(this, received, `The text ${quoted}`, look, "shown");
+    const shown = text ? `It shows ${show(text)}` : "It shows no text at all.";
+    return {
+      pass,
+      message: () => `Expected the screen ${this.isNot ? "not " : ""}to show ${quoted}. ${shown}`,
+    };
   },
   toBeAt(received: unknown, route: string) {
     const look = async (): Promise<string> => {

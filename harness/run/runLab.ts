@@ -60,7 +60,7 @@ export async function runLab(lab: Lab, options: RunOptions = {}): Promise<RunRes
   const chosen = options.phones
     ? [...new Set(options.phones)].map((name) => phoneNamed(file, name))
     : file.phones;
-  requireLabPackages(["phones", "suites"]);
+  requireLabPackages(virtual ? ["suites"] : ["phones", "suites"]);
   const suites = { ...suitesOf(file, options), recordings: options.recordings };
   // Opening the sender now reports missing credentials before the run starts.
   if (!options.filter && !options.suites && file.suites.builtIn.includes("push")) await lab.sender();

@@ -1,5 +1,5 @@
 import type { TaskMeta } from "vitest";
-import type { CallAddress } from "../host/remoteCalls.js";
+import type { CallAddress } from "../core/callAddress.js";
 import type { PhonePlan } from "../phones/phonePlan.js";
 import type { Attempt, TestResult } from "./results.js";
 

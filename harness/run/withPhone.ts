@@ -1,9 +1,10 @@
 import type { PhoneSettings } from "../config/labFile.js";
 import { AppFailure } from "../core/labFault.js";
 import type { Lab } from "../lab/lab.js";
+import { type Connection, openConnection } from "../phones/connection.js";
+import type { LabServices } from "../phones/labServices.js";
 import type { PhonePlan } from "../phones/phonePlan.js";
-import { type Connection, openConnection, PhoneTest } from "../phones/phoneTest.js";
-import type { LabServices } from "../phones/testScope.js";
+import { PhoneTest } from "../phones/phoneTest.js";
 import { labServices } from "./labServices.js";
 
 /** Opens a leased phone's rig for the length of `work`. */
@@ -35,7 +36,7 @@ export async function withHealthyPhone<Result>(
     });
     return await work(connection);
   } finally {
-    await connection.session.close();
+    await connection.session?.close();
   }
 }
 

@@ -70,7 +70,7 @@ abstract class SimulatedDriver extends BaseDriver<typeof COMMON> {
       if (!(await this.getContexts()).includes(name)) throw new errors.NoSuchContextError();
       const { pid, session } = await ask(this.opts.udid, "attach");
       this.#pid = pid;
-      this.#chromedriver ??= session && new WebDriverProxy({ server: "127.0.0.1", ...session });
+      this.#chromedriver = session && new WebDriverProxy({ server: "127.0.0.1", ...session });
     }
     this.#context = name;
   }

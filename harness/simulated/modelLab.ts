@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { mkdtempSync, writeFileSync } from "node:fs";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { type Emulator, startEmulator } from "../../simulators/fcm/emulator.js";
 import { SimulatedReader, simulatedStation } from "../../simulators/nfc/simulatedReader.js";
@@ -8,11 +8,11 @@ import { IOS_BUILD } from "../../simulators/phone/device.js";
 import { OWN_CLASSES } from "../../simulators/phone/imitated/laravelApp.js";
 import { NFC_FUNCTIONS } from "../../simulators/phone/nfcPlugin.js";
 import type { SimulatedPhone } from "../../simulators/phone/simulatedPhone.js";
-import { createSender } from "../../src/fcm/delivery/sender.js";
 import { assemble, together } from "../../src/process/assemble.js";
+import { temporaryFolder } from "../../src/process/leftovers.js";
 import { type LabFile, type PhoneSettings, parseLabFile } from "../config/labFile.js";
-import { requireLabPackages } from "../core/peers.js";
 import type { PhoneControls } from "../core/phoneControls.js";
+import type { VirtualAccess } from "../core/virtualAccess.js";
 import { Lab } from "../lab/lab.js";
 import { controlsOf } from "./phoneControls.js";
 import { simulatedRig } from "./simulatedRig.js";
@@ -32,12 +32,19 @@ export interface SharedParts {
 }
 
 export interface ModelLab<Phone extends SimulatedPhone> extends SharedParts {
-  virtual: boolean;
+  /** Set for virtual phones, which the tests reach without Appium. */
+  accessTo?(phone: Phone, plugIntoAppium: () => Promise<string>): VirtualAccess;
   /** Whether the phones have the stand-in for the NFC plugin. */
   hasNfcStandIn: boolean;
   openPhone(settings: PhoneSettings, emulator: Emulator, probeKey?: string): Promise<Phone>;
   /** May complete the lab file with what only the installed app can tell. */
   onInstalled?(phone: Phone): void;
+}
+
+interface Opened<Phone> {
+  phone: Phone;
+  controls: PhoneControls;
+  access?: VirtualAccess;
 }
 
 /** One phone of each platform. Only those in `wanted` are started, unless it holds a name that the run will refuse. */
@@ -89,44 +96,58 @@ export function openModelLab<Phone extends SimulatedPhone>(
   file: LabFile,
   model: ModelLab<Phone>,
 ): Promise<Lab> {
-  requireLabPackages(["simulator"]);
   return assemble(async (onClose, close) => {
+    const virtual = model.accessTo !== undefined;
     const shared = model.simulator?.emulator ?? model.emulator;
     const emulator = shared ?? (await startEmulator());
     if (!shared) onClose(emulator.close);
     const probeKey = file.probe && randomUUID();
-    const phones = new Map<string, { phone: Phone; controls: PhoneControls }>();
+    const phones = new Map<string, Opened<Phone>>();
     const openSimulator = async (): Promise<Simulator> => {
+      if (model.simulator) return model.simulator;
       const own = await startSimulator(emulator);
       onClose(own.close);
       return own;
     };
+    let opening: Promise<Simulator> | undefined;
+    const plugIn = async (udid: string, phone: Phone): Promise<string> => {
+      opening ??= openSimulator();
+      const simulator = await opening;
+      if (!simulator.phones.has(udid)) onClose(() => simulator.phones.delete(udid));
+      simulator.phones.set(udid, phone);
+      return simulator.appiumUrl;
+    };
     const openPhone = async (settings: PhoneSettings): Promise<void> => {
       const phone = await model.openPhone(settings, emulator, probeKey);
       onClose(phone.close);
-      phones.set(settings.udid, { phone, controls: controlsOf(phone) });
+      const access = model.accessTo?.(phone, () => plugIn(settings.udid, phone));
+      phones.set(settings.udid, { phone, controls: controlsOf(phone, virtual), access });
       model.onInstalled?.(phone);
+      if (!virtual) await plugIn(settings.udid, phone);
     };
-    const [simulator] = await together([model.simulator ?? openSimulator(), ...file.phones.map(openPhone)]);
-    for (const [udid, { phone }] of phones) {
-      simulator.phones.set(udid, phone);
-      onClose(() => simulator.phones.delete(udid));
-    }
+    if (!virtual) opening = openSimulator();
+    const [simulator] = await together([opening, ...file.phones.map(openPhone)]);
 
     // No other lab uses these phones, so their leases and quarantine records are temporary.
-    const stateFolder = mkdtempSync(join(simulator.scratch, "lab-"));
+    const { path: stateFolder, remove } = temporaryFolder("pushtap-lab-");
+    onClose(remove);
     if (model.hasNfcStandIn) file.nfc.manifest = writeNfcManifest(join(stateFolder, "nativephp.json"));
     const reader = new SimulatedReader();
-    const opened = (udid: string) => phones.get(udid) as { phone: Phone; controls: PhoneControls };
+    const opened = (udid: string) => phones.get(udid) as Opened<Phone>;
     return new Lab(file, {
       simulated: true,
-      virtual: model.virtual,
+      virtual,
       stateFolder,
       probeKey,
       controlsOf: (udid) => opened(udid).controls,
-      openAppium: async () => ({ url: simulator.appiumUrl, stop: async () => {} }),
+      accessTo: (udid) => opened(udid).access,
+      openAppium: async () => ({ url: simulator?.appiumUrl ?? "", stop: async () => {} }),
       openSender: async () =>
-        createSender({ credentials: emulator.serviceAccount, endpoint: emulator.url, rateLimit: 0 }),
+        (await import("../../src/fcm/delivery/sender.js")).createSender({
+          credentials: emulator.serviceAccount,
+          endpoint: emulator.url,
+          rateLimit: 0,
+        }),
       openStation: async () => simulatedStation(reader),
       openRig: async (udid) => simulatedRig(udid, opened(udid).phone, reader),
       close,

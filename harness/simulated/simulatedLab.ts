@@ -1,4 +1,5 @@
-import { findChromium, openChromium } from "../../simulators/phone/chromium.js";
+import { findBrowsers } from "../../simulators/phone/browser/findBrowser.js";
+import { Chromium } from "../../simulators/phone/chromium.js";
 import type { Fault } from "../../simulators/phone/faults.js";
 import { IMITATION, imitatedApp, NATIVE_ITEMS } from "../../simulators/phone/imitated/imitatedApp.js";
 import {
@@ -12,6 +13,7 @@ import { appChecker } from "../../src/events/check.js";
 import { listEvents } from "../../src/events/listEvents.js";
 import { type NativePhp, readNativePhp } from "../../src/events/nativePhp.js";
 import { rewritten } from "../../src/events/rewrites.js";
+import { requireLabPackages } from "../core/peers.js";
 import type { Lab } from "../lab/lab.js";
 import { bothPlatforms, modelLabFile, openModelLab, type PhoneChoice, type SharedParts } from "./modelLab.js";
 
@@ -31,7 +33,7 @@ async function openEngine(
   kind: SimulatedLabOptions["webview"],
   { platform }: PhoneChoice,
 ): Promise<WebEngine> {
-  if (kind === "chromium") return openChromium(findChromium(process.env), platform);
+  if (kind === "chromium") return Chromium.open({ browsers: findBrowsers(process.env), platform });
   return (await import("../../simulators/phone/imitated/happyDomEngine.js")).happyDomEngine();
 }
 
@@ -58,6 +60,7 @@ function imitationOf(folder?: string): {
 
 /** A lab whose phones run an imitation of a NativePHP app. It needs no PHP. */
 export async function openSimulatedLab(options: SimulatedLabOptions = {}): Promise<Lab> {
+  requireLabPackages(["simulator"]);
   const { webview, hasProbe = true, appFolder } = options;
   const phones: NonNullable<SimulatedLabOptions["phones"]> = options.phones ?? bothPlatforms("simulated");
   const hasWebView = webview !== "none";
@@ -71,7 +74,6 @@ export async function openSimulatedLab(options: SimulatedLabOptions = {}): Promi
   };
   return openModelLab(modelLabFile(settings, "simulated lab", phones), {
     ...options,
-    virtual: false,
     hasNfcStandIn: true,
     openPhone: async (phone, emulator, probeKey) =>
       buildPhone(

@@ -1,4 +1,4 @@
-import { findChromium } from "../../simulators/phone/chromium.js";
+import { findBrowsers } from "../../simulators/phone/browser/findBrowser.js";
 import { VIRTUAL_APP } from "../../simulators/phone/virtual/virtualApp.js";
 import { dataEventOf } from "../../src/events/eventRules.js";
 import type { Environment } from "../../src/settings/environment.js";
@@ -6,7 +6,8 @@ import { type LabFile, readLabSettings } from "../config/labFile.js";
 import type { Lab } from "../lab/lab.js";
 import { findAppFolder } from "./findApp.js";
 import { bothPlatforms, modelLabFile, openModelLab, type PhoneChoice, type SharedParts } from "./modelLab.js";
-import { installBuild, prepareBuild, type VirtualBuild } from "./virtualPhone.js";
+import { accessTo } from "./virtualAccess.js";
+import { installBuild, prepareBuild, type VirtualBuild, type VirtualPhone } from "./virtualPhone.js";
 
 /** A lab file's timeouts allow for FCM and for hardware. A virtual phone waits for neither. */
 const TIMEOUTS = { event: 10, quiet: 0.5 };
@@ -16,6 +17,8 @@ export interface VirtualLabOptions extends SharedParts {
   labFile?: string;
   /** The default is one phone of each platform. */
   phones?: PhoneChoice[];
+  /** Shows each phone's browser. */
+  isHeaded?: boolean;
   onNote?(note: string): void;
 }
 
@@ -37,13 +40,13 @@ export async function openVirtualLab(options: VirtualLabOptions, environment: En
   const given: Partial<LabFile["app"]> = Object(content.app);
   const settings = {
     ...content,
-    app: { ...VIRTUAL_APP, ...given, path: appFolder },
-    probe: { host: "127.0.0.1" },
+    app: { ...VIRTUAL_APP, ...given, path: appFolder, webview: true },
+    probe: undefined,
     timeouts: { ...Object(content.timeouts), ...TIMEOUTS },
   };
   const file = modelLabFile(settings, path, options.phones ?? bothPlatforms("virtual"));
   const build = await prepareBuild(appFolder, environment, file.nfc);
-  const chromium = findChromium(environment);
+  const browser = { browsers: findBrowsers(environment), isHeaded: options.isHeaded };
   file.app.dataEvent = given.dataEvent ?? dataEventOf(build.nativePhp.pushPlugin);
 
   // Suites that the lab file asks for by name still run, and fail as they would on a real phone.
@@ -53,12 +56,15 @@ export async function openVirtualLab(options: VirtualLabOptions, environment: En
       `The built-in ${suite} suites are left out, because the app registers no ${suite} plugin.`,
     );
   }
-  return openModelLab(file, {
+  return openModelLab<VirtualPhone>(file, {
     ...options,
-    virtual: true,
+    accessTo: (phone, plugIntoAppium) => accessTo(phone, file.app, plugIntoAppium),
     hasNfcStandIn: build.nfcPlugin === undefined,
-    openPhone: ({ platform }, emulator, probeKey) =>
-      installBuild(build, { platform, emulator, chromium, probeKey, identity: given }),
+    async openPhone({ platform }, emulator) {
+      const phone = await installBuild(build, { ...browser, platform, emulator, identity: given });
+      phone.browser.patienceMs = file.timeouts.screen * 1000;
+      return phone;
+    },
     onInstalled({ app }) {
       Object.assign(file.app, app.identity, { home: given.home ?? app.startRoute });
     },

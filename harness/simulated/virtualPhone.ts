@@ -2,12 +2,9 @@ import { existsSync, realpathSync } from "node:fs";
 import { join } from "node:path";
 import type { Emulator } from "../../simulators/fcm/emulator.js";
 import type { AppIdentity } from "../../simulators/phone/app.js";
-import {
-  type Chromium,
-  type ChromiumPrograms,
-  findChromium,
-  openChromium,
-} from "../../simulators/phone/chromium.js";
+import { findBrowsers } from "../../simulators/phone/browser/findBrowser.js";
+import type { BrowserOptions } from "../../simulators/phone/browser/launch.js";
+import { Chromium } from "../../simulators/phone/chromium.js";
 import { ELEMENT_FUNCTIONS, NativeScreens } from "../../simulators/phone/native/nativeScreens.js";
 import type { InstalledNfc } from "../../simulators/phone/nfcPlugin.js";
 import { buildPhone, type SimulatedPhone } from "../../simulators/phone/simulatedPhone.js";
@@ -16,7 +13,6 @@ import { type PhpSetup, phpScript } from "../../simulators/phone/virtual/phpRunt
 import { VirtualApp } from "../../simulators/phone/virtual/virtualApp.js";
 import { InputError } from "../../src/errors.js";
 import { type NativePhp, readNativePhp } from "../../src/events/nativePhp.js";
-import { packagePath } from "../../src/packagePath.js";
 import type { Environment } from "../../src/settings/environment.js";
 import type { LabFile } from "../config/labFile.js";
 import { nfcFunctionsOf } from "../config/nfcFunctions.js";
@@ -89,23 +85,18 @@ export async function prepareBuild(
   };
 }
 
-export interface VirtualPhoneParts {
-  platform: Platform;
+export interface VirtualPhoneParts extends BrowserOptions {
   emulator: Emulator;
-  chromium: ChromiumPrograms;
   identity?: Partial<AppIdentity>;
-  /** With a key, the probe is loaded into the app. */
-  probeKey?: string;
 }
 
 /** A new phone with the build installed. The app has not been opened yet. */
 export async function installBuild(build: VirtualBuild, parts: VirtualPhoneParts): Promise<VirtualPhone> {
-  const { platform, identity, probeKey: key } = parts;
+  const { platform, identity } = parts;
   const { setup, nativePhp, declared, hasStandIns, nfcPlugin } = build;
   const { pushPlugin } = nativePhp;
-  const probe = key ? { folder: packagePath("harness/probe"), key } : undefined;
   const dispatchCommand = pushPlugin === "community" ? "native:push:dispatch" : undefined;
-  const browser = await openChromium(parts.chromium, platform);
+  const browser = await Chromium.open(parts);
   let app!: VirtualApp;
   const phone = await buildPhone(
     {
@@ -115,7 +106,7 @@ export async function installBuild(build: VirtualBuild, parts: VirtualPhoneParts
       pushPlugin,
       nfcPlugin,
       async install(surroundings) {
-        app = await VirtualApp.install({ ...setup, probe, identity, dispatchCommand }, surroundings, browser);
+        app = await VirtualApp.install({ ...setup, identity, dispatchCommand }, surroundings, browser);
         return nativePhp.hasNativeScreens ? new NativeScreens(app, browser) : app;
       },
     },
@@ -132,5 +123,5 @@ export async function openVirtualPhone(options: {
   environment: Environment;
 }): Promise<VirtualPhone> {
   const build = await prepareBuild(options.appFolder, options.environment);
-  return installBuild(build, { ...options, chromium: findChromium(options.environment) });
+  return installBuild(build, { ...options, browsers: findBrowsers(options.environment) });
 }

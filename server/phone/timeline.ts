@@ -5,7 +5,7 @@ const MAX_ENTRIES = 200;
 /** Lines of the device's log that say nothing beyond the event that follows them. */
 const ROUTINE = /^(Dispatching |Start proc |ephemeral_artisan|ephemeral_shutdown: exit code 0)/;
 
-function describe(entry: JournalEntry): Omit<TimelineEntry, "id" | "at"> {
+function describe(entry: Exclude<JournalEntry, { type: "delivery" }>): Omit<TimelineEntry, "id" | "at"> {
   switch (entry.type) {
     case "event":
       return { kind: "event", title: entry.name, detail: JSON.stringify(entry.payload) };
@@ -21,6 +21,7 @@ function describe(entry: JournalEntry): Omit<TimelineEntry, "id" | "at"> {
         title: entry.method,
         detail: `${JSON.stringify(entry.params)} → ${JSON.stringify(entry.result)}`,
       };
+    case "warning":
     case "log":
       return { kind: "note", title: entry.text };
   }
@@ -31,7 +32,7 @@ export class Timeline {
   readonly entries: TimelineEntry[] = [];
 
   add(entry: JournalEntry): TimelineEntry | undefined {
-    if (entry.type === "log" && ROUTINE.test(entry.text)) return undefined;
+    if (entry.type === "delivery" || (entry.type === "log" && ROUTINE.test(entry.text))) return undefined;
     const added = {
       id: (this.entries[0]?.id ?? 0) + 1,
       at: new Date(entry.at).toISOString(),

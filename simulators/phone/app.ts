@@ -29,6 +29,8 @@ export interface App {
   back?(): Promise<boolean>;
   /** Resolves once the app has finished the work that is under way. */
   settle(): Promise<void>;
+  /** Ends whatever a test has left running or waiting, so that it cannot reach the next one. */
+  endTest?(): Promise<void>;
   /** The app's process ends. What it has stored stays. */
   end(): Promise<void>;
   /** Deletes what the app has stored. */

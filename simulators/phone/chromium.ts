@@ -1,122 +1,119 @@
-import { existsSync } from "node:fs";
-import { InputError, messageOf } from "../../src/errors.js";
-import { assemble } from "../../src/process/assemble.js";
-import { findProgram } from "../../src/process/findProgram.js";
-import { temporaryFolder } from "../../src/process/leftovers.js";
-import { printed, supervise } from "../../src/process/supervisor.js";
-import type { Environment } from "../../src/settings/environment.js";
+import type { BrowserContext } from "playwright-core";
+import { assemble, type Close } from "../../src/process/assemble.js";
+import { attachChromedriver, type Chromedriver } from "./browser/chromedriver.js";
+import { type BrowserOptions, type LaunchedBrowser, launchBrowser } from "./browser/launch.js";
+import type { PageWatch } from "./browser/pageWatch.js";
+import { Tab } from "./browser/tab.js";
 import { NATIVE_SCRIPT } from "./shell.js";
 import type { WebDriverSession, WebEngine } from "./webEngine.js";
 
-/** In CSS pixels. */
-export const SCREEN = { width: 390, height: 844 };
+const callOf = (script: string, args: string): string => `(function () {${script}\n}).apply(null, ${args})`;
 
-const USER_AGENTS = {
-  android:
-    "Mozilla/5.0 (Linux; Android 15; wv) AppleWebKit/537.36 (KHTML, like Gecko) Version/4.0 Chrome/140.0.0.0 Mobile Safari/537.36",
-  ios: "Mozilla/5.0 (iPhone; CPU iPhone OS 18_0 like Mac OS X) AppleWebKit/605.1.15 (KHTML, like Gecko) Mobile/15E148",
-};
-const MAC_BROWSERS = ["Chromium", "Google Chrome"].map(
-  (name) => `/Applications/${name}.app/Contents/MacOS/${name}`,
-);
-const INSTALL =
-  'On Debian, run "sudo apt-get install chromium chromium-driver". On macOS, run "brew install --cask google-chrome chromedriver".';
-const FLAGS = [
-  "--headless",
-  "--disable-gpu",
-  "--disable-quic",
-  "--disable-dev-shm-usage",
-  "--disable-component-update",
-  // Even without a window, Chromium would spend a second on drawing its address bar.
-  "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,PreloadTopChromeWebUI,InitialWebUI",
-  // Chromium quits when this pipe closes, so it cannot outlive chromedriver.
-  "--remote-debugging-pipe",
-  // Chromium refuses to start its sandbox as root.
-  ...(process.getuid?.() === 0 ? ["--no-sandbox"] : []),
-];
+/** An app's WebView: one tab in a Chrome, Chromium or Edge that Playwright drives. */
+export class Chromium implements Required<WebEngine> {
+  readonly context: BrowserContext;
+  readonly devToolsPort: number;
+  readonly close: Close;
+  /** Set it to hear of the page's errors. */
+  watch: PageWatch | undefined;
+  /** How long a page may take to load or to answer. */
+  patienceMs = 60_000;
+  #tab!: Tab;
+  #chromedriver: Promise<Chromedriver> | undefined;
 
-export interface ChromiumPrograms {
-  browser: string;
-  driver: string;
-}
+  private constructor({ context, devToolsPort }: LaunchedBrowser, close: Close) {
+    this.context = context;
+    this.devToolsPort = devToolsPort;
+    this.close = close;
+  }
 
-export interface Chromium extends Required<WebEngine> {
-  /** Sends a command of the Chrome DevTools Protocol to the page. */
-  cdp(method: string, params?: object): Promise<unknown>;
-  /** Runs a function body that passes its result to its last argument. */
-  runAsync(script: string): Promise<unknown>;
-}
-
-export function findChromium({ PATH, Path }: Environment): ChromiumPrograms {
-  const names = ["chromium", "chromium-browser", "google-chrome", "chrome"];
-  const browser = findProgram(names, PATH ?? Path) ?? MAC_BROWSERS.find((path) => existsSync(path));
-  const driver = findProgram(["chromedriver"], PATH ?? Path);
-  if (browser && driver) return { browser, driver };
-  throw new InputError("NO_CHROMIUM", `${browser ? "chromedriver" : "Chromium"} is not on PATH. ${INSTALL}`);
-}
-
-async function webDriver(port: number, path: string, body?: object): Promise<unknown> {
-  const request = body && { method: "POST", body: JSON.stringify(body) };
-  const response = await fetch(`http://127.0.0.1:${port}/session${path}`, request);
-  const { value } = (await response.json()) as { value: unknown };
-  if (response.ok) return value;
-  throw new Error((value as { message: string }).message);
-}
-
-async function openSession(port: number, binary: string, userAgent: string): Promise<WebDriverSession> {
-  const deviceMetrics = { ...SCREEN, pixelRatio: 2, touch: false };
-  const alwaysMatch = {
-    unhandledPromptBehavior: "accept",
-    timeouts: { pageLoad: 60_000 },
-    "goog:chromeOptions": { binary, args: FLAGS, mobileEmulation: { deviceMetrics, userAgent } },
-  };
-  const opened = await webDriver(port, "", { capabilities: { alwaysMatch } }).catch((cause: unknown) => {
-    const message = `${binary} did not start. It needs a chromedriver of its own version. ${INSTALL}`;
-    throw new InputError("NO_CHROMIUM", `${message}\n${messageOf(cause)}`, { cause });
-  });
-  return { port, sessionId: (opened as WebDriverSession).sessionId };
-}
-
-/** A headless Chromium with a phone's screen and a profile of its own, behind chromedriver. */
-export function openChromium(
-  programs: ChromiumPrograms,
-  platform: keyof typeof USER_AGENTS,
-): Promise<Chromium> {
-  return assemble(async (onClose, close) => {
-    const folder = temporaryFolder("pushtap-web-");
-    onClose(folder.remove);
-    let port = 0;
-    const driver = await supervise({
-      name: "chromedriver",
-      command: programs.driver,
-      args: ["--port=0"],
-      cwd: folder.path,
-      // The profile and crash reports go here. Chromium puts a socket in TMPDIR, and its path must be short.
-      env: { ...process.env, TMPDIR: ".", XDG_CONFIG_HOME: folder.path },
-      endsWithParent: true,
-      maxRestarts: 0,
-      async ready(child) {
-        port = Number((await printed(/successfully on port (\d+)\./)(child))[1]);
-      },
+  static open(options: BrowserOptions): Promise<Chromium> {
+    return assemble(async (onClose, close) => {
+      const launched = await launchBrowser(options);
+      onClose(launched.close);
+      const browser = new Chromium(launched, close);
+      const { context } = browser;
+      onClose(() => browser.#stopChromedriver());
+      await browser.addScript(NATIVE_SCRIPT);
+      await browser.#show(context.pages()[0] ?? (await context.newPage()));
+      return browser;
     });
-    onClose(() => driver.stop());
-    const session = await openSession(port, programs.browser, USER_AGENTS[platform]);
-    const send = (path: string, body?: object): Promise<unknown> =>
-      webDriver(port, `/${session.sessionId}${path}`, body);
-    const chromium: Chromium = {
-      session,
-      load: async (url) => void (await send("/url", { url })),
-      run: (script, args) => send("/execute/sync", { script, args }),
-      runAsync: (script) => send("/execute/async", { script, args: [] }),
-      cdp: (cmd, params = {}) => send("/goog/cdp/execute", { cmd, params }),
-      screenshot: async () => String(await send("/screenshot")),
-      async discard() {
-        await chromium.run("try { sessionStorage.clear(); } catch (error) {}", []);
-        await chromium.load("about:blank");
-      },
-      close,
-    };
-    await chromium.cdp("Page.addScriptToEvaluateOnNewDocument", { source: NATIVE_SCRIPT });
-    return chromium;
-  });
+  }
+
+  get tab(): Tab {
+    return this.#tab;
+  }
+
+  /** Runs `source` at the start of each new document. */
+  async addScript(source: string): Promise<void> {
+    await this.context.addInitScript(source);
+  }
+
+  async load(url: string): Promise<void> {
+    if (this.#tab.isLost) await this.discard();
+    await this.#tab.load(url);
+  }
+
+  run(script: string, args: unknown[]): Promise<unknown> {
+    return this.#tab.evaluate(callOf(script, JSON.stringify(args)));
+  }
+
+  /** Runs a function body that passes its result to its argument. */
+  runAsync(script: string): Promise<unknown> {
+    return this.#tab.evaluate(`new Promise((done) => ${callOf(script, "[done]")})`);
+  }
+
+  start(script: string, args: unknown[]): Promise<unknown> {
+    return this.#tab.ask(callOf(script, JSON.stringify(args)));
+  }
+
+  async quieten(): Promise<void> {
+    await this.#tab.answerDialog(false);
+    await this.run("for (var id = setTimeout(function () {}); id > 0; id--) clearTimeout(id);", []).catch(
+      () => {},
+    );
+  }
+
+  /** Sends a command of the Chrome DevTools Protocol to the page. */
+  cdp(method: string, params: object = {}): Promise<unknown> {
+    return this.#tab.session.send(method as "Network.enable", params);
+  }
+
+  async screenshot(): Promise<string> {
+    if (this.#tab.isLost || this.#tab.dialog) throw new Error("The page stands still, and cannot be drawn.");
+    return (await this.#tab.page.screenshot({ timeout: this.patienceMs, caret: "initial" })).toString(
+      "base64",
+    );
+  }
+
+  /** A new tab works whatever the old one's page is doing. */
+  async discard(): Promise<void> {
+    const old = this.#tab;
+    await this.#stopChromedriver();
+    await this.#show(await this.context.newPage());
+    await old.close();
+  }
+
+  session(): Promise<WebDriverSession> {
+    this.#chromedriver ??= attachChromedriver(this.devToolsPort);
+    return this.#chromedriver.then(({ port, sessionId }) => ({ port, sessionId }));
+  }
+
+  async #show(page: Tab["page"]): Promise<void> {
+    // A phone has one WebView, and opens any other window in the system's browser.
+    page.on("popup", (popup) => {
+      this.watch?.journal.log(`Opened outside the app: ${popup.url()}`);
+      popup.close().catch(() => {});
+    });
+    this.#tab = await Tab.open(page, this);
+  }
+
+  async #stopChromedriver(): Promise<void> {
+    const stopping = this.#chromedriver;
+    this.#chromedriver = undefined;
+    await stopping?.then(
+      ({ close }) => close(),
+      () => {},
+    );
+  }
 }

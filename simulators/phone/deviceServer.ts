@@ -2,7 +2,7 @@ import { ANDROID_COMMANDS } from "./androidCommands.js";
 import { findWidgets, tapWidget } from "./findWidgets.js";
 import { IOS_COMMANDS } from "./iosCommands.js";
 import { webViewsOf } from "./mobileCommand.js";
-import { type ScreenSettings, screenPicture, screenXml, type Widget, widgetsOf } from "./screen.js";
+import { type ScreenSettings, screenshotOf, screenXml, type Widget, widgetsOf } from "./screen.js";
 import type { SimulatedPhone } from "./simulatedPhone.js";
 import type { WebDriverSession } from "./webEngine.js";
 
@@ -14,7 +14,7 @@ const REQUESTS = {
   async connect({ device }: SimulatedPhone, platform: string): Promise<void> {
     if (device.parts.platform !== platform) throw new Error(`The device does not run ${platform}`);
     // XCUITest starts no session without the app, and brings the app to the front.
-    if (!device.isAndroid) {
+    if (!device.isAndroid && device.sessions === 0) {
       if (!device.isInstalled)
         throw new Error(`App with bundle identifier '${device.app.identity.id}' unknown`);
       await device.launch();
@@ -29,9 +29,9 @@ const REQUESTS = {
   },
   webViews: ({ device }: SimulatedPhone): string[] => webViewsOf(device),
   /** Returns the process that the driver is attached to from now on, and its WebDriver session if it has one. */
-  attach({ device }: SimulatedPhone): { pid: number; session?: WebDriverSession } {
+  async attach({ device }: SimulatedPhone): Promise<{ pid: number; session?: WebDriverSession }> {
     if (!device.troubles.has("no-chromedriver"))
-      return { pid: device.pid, session: device.parts.engine.session };
+      return { pid: device.pid, session: await device.parts.engine.session?.() };
     throw new Error("No Chromedriver found that can automate Chrome '140.0.7339'.");
   },
   requirePage({ device }: SimulatedPhone, pid: number): void {
@@ -48,14 +48,7 @@ const REQUESTS = {
     tapWidget(widgetsOf(phone, settings), found[Number(elementId)]),
   attribute: (_: SimulatedPhone, elementId: string, name: string): string | undefined =>
     found[Number(elementId)]?.attributes[name],
-  /** The page, if there is one and the engine can draw it. Otherwise a sketch of the system's screen. */
-  async screenshot(phone: SimulatedPhone, settings: ScreenSettings): Promise<string> {
-    const { isRunning, parts } = phone.device;
-    const sketch = Buffer.from(screenPicture(phone, widgetsOf(phone, settings))).toString("base64");
-    if (!parts.engine.screenshot) return sketch;
-    if (!isRunning) await parts.engine.load(`data:image/svg+xml;base64,${sketch}`);
-    return parts.engine.screenshot();
-  },
+  screenshot: screenshotOf,
   log: ({ device }: SimulatedPhone): string[] => device.takeLog(),
 };
 

@@ -161,7 +161,7 @@ export function screenXml(widgets: readonly Widget[]): string {
 }
 
 /** A sketch of the screen, as SVG. */
-export function screenPicture({ device }: SimulatedPhone, widgets: readonly Widget[]): string {
+function screenPicture({ device }: SimulatedPhone, widgets: readonly Widget[]): string {
   const labels = flatten(widgets).flatMap(({ attributes }) => attributes.label || attributes.text || []);
   const rows = [`App: ${device.process}`, ...labels.slice(0, 7)].map(
     (label, row) =>
@@ -172,4 +172,13 @@ export function screenPicture({ device }: SimulatedPhone, widgets: readonly Widg
 <rect width="240" height="460" fill="#dde3ea"/>
 <text x="120" y="36" text-anchor="middle" font-weight="bold">SIMULATED ${device.parts.platform}</text>
 ${rows.join("")}</svg>`;
+}
+
+/** In base64: the page, if there is one and the engine can draw it, and otherwise a sketch of the system's screen. */
+export async function screenshotOf(phone: SimulatedPhone, settings: ScreenSettings): Promise<string> {
+  const { isRunning, parts } = phone.device;
+  const sketch = Buffer.from(screenPicture(phone, widgetsOf(phone, settings))).toString("base64");
+  if (!parts.engine.screenshot) return sketch;
+  if (!isRunning) await parts.engine.load(`data:image/svg+xml;base64,${sketch}`);
+  return parts.engine.screenshot();
 }

@@ -78,7 +78,7 @@ export interface TemporaryFolder {
 }
 
 /** A folder that only this user can read, and that does not outlive this process. */
-export function temporaryFolder(prefix: string): TemporaryFolder {
-  const path = realpathSync.native(mkdtempSync(join(tmpdir(), prefix)));
+export function temporaryFolder(prefix: string, parent = tmpdir()): TemporaryFolder {
+  const path = realpathSync.native(mkdtempSync(join(parent, prefix)));
   return { path, remove: sweepLater(path) };
 }

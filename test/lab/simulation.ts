@@ -1,5 +1,6 @@
 import { afterAll, beforeAll, onTestFinished } from "vitest";
-import { openConnection, PhoneTest } from "../../harness/phones/phoneTest.js";
+import { openConnection } from "../../harness/phones/connection.js";
+import { PhoneTest } from "../../harness/phones/phoneTest.js";
 import { labServices } from "../../harness/run/labServices.js";
 import { openSimulatedLab } from "../../harness/simulated/simulatedLab.js";
 import { startSimulator } from "../../harness/simulated/simulator.js";
@@ -34,7 +35,7 @@ export function sharedSimulator(start = startSimulator, open = openSimulatedLab)
       await lab.planFor(settings, rig),
       labServices(lab, platform, rig),
     );
-    onTestFinished(() => connection.session.close());
+    onTestFinished(() => connection.session?.close());
     const checkHealth = () => new PhoneTest(connection).checkHealth();
     const next = async () => {
       const test = new PhoneTest(connection);

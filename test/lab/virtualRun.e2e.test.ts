@@ -116,7 +116,7 @@ test.each([
   });
   await expect.poll(() => readdirSync(signs), { timeout: 300_000 }).toEqual(["hanging"]);
   const started = descendantsOf(child.pid, runningProcesses());
-  for (const program of ["chromedriver", "background.php"])
+  for (const program of ["--remote-debugging-pipe", "background.php"])
     expect(started.map(({ command }) => command).join()).toContain(program);
 
   child.kill(signal);
@@ -148,7 +148,7 @@ test("what cannot run is refused with its fix, and doctor says the same", async 
     [app, { PUSHTAP_PHP: "./none" }, "NO_PHP", /PUSHTAP_PHP names .*none, which does not run/],
     [app, { PUSHTAP_PHP: join(programs, "old-php") }, "NO_PHP", /7.4.3, older than 8.1/],
     [app, { PUSHTAP_PHP: join(programs, "bare-php") }, "NO_PHP", /lacks the pdo_sqlite/],
-    [app, { PATH: programs, PUSHTAP_PHP: "new-php" }, "NO_CHROMIUM", /is not on PATH.*chromium-driver/],
+    [app, { PATH: programs, PUSHTAP_PHP: "new-php" }, "NO_CHROMIUM", /No browser was found.*PUSHTAP_BROWSER/],
     [broken, {}, "APP_NOT_BOOTING", /ParseError.*\(routes.web.php:2\).*PUSHTAP_PHP/s],
     [tooNew, {}, "APP_NOT_BOOTING", /Composer needs PHP 9/],
     [noRoutes, {}, "NO_NATIVEPHP", /composer require nativephp.mobile/],

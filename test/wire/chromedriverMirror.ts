@@ -3,13 +3,13 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import { strToU8, zipSync } from "fflate";
 import { onTestFinished } from "vitest";
-import { findChromium } from "../../simulators/phone/chromium.js";
+import { findChromedriver } from "../../simulators/phone/browser/chromedriver.js";
 
 const PLATFORMS = ["linux64", "linux-arm64", "mac-arm64", "mac-x64"];
 
 /** Chrome for Testing's downloads on loopback, with this machine's chromedriver. Resolves with Appium's settings for it. */
 export async function startChromedriverMirror() {
-  const { driver } = findChromium(process.env);
+  const driver = findChromedriver();
   const [version] = /[\d.]{7,}/.exec(execFileSync(driver, ["--version"]));
   const server = createServer(({ url: path }, response) => {
     const chromedriver = PLATFORMS.map((platform) => ({

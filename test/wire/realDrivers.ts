@@ -3,7 +3,7 @@ import { dirname, join } from "node:path";
 import { startAppium } from "../../harness/host/webDriverServer.js";
 import { modelLabFile, openModelLab } from "../../harness/simulated/modelLab.js";
 import { startEmulator } from "../../simulators/fcm/emulator.js";
-import { findChromium } from "../../simulators/phone/chromium.js";
+import { findChromedriver } from "../../simulators/phone/browser/chromedriver.js";
 import { IOS_BUILD } from "../../simulators/phone/device.js";
 import { happyDomEngine } from "../../simulators/phone/imitated/happyDomEngine.js";
 import { IMITATION, imitatedApp, NATIVE_ITEMS } from "../../simulators/phone/imitated/imitatedApp.js";
@@ -85,8 +85,7 @@ export function startRealDrivers(...platforms) {
 /** Builds a phone with the imitated app and plugs it in. `capabilities` lead the real driver to it. */
 export function plugInPhone(drivers, { udid, platform, fault, probeKey, hasWebView = true }) {
   return assemble(async (onClose, close) => {
-    const engine =
-      platform === "android" && hasWebView ? await openWebView(drivers.scratch) : happyDomEngine();
+    const engine = platform === "android" && hasWebView ? await openWebView() : happyDomEngine();
     const install = (phone) => imitatedApp({ classes: OWN_CLASSES, hasWebView, probeKey }, phone);
     const build = { declared: [], hasStandIns: true };
     const model = await buildPhone({ platform, fault, engine, build, install }, drivers.emulator);
@@ -98,7 +97,7 @@ export function plugInPhone(drivers, { udid, platform, fault, probeKey, hasWebVi
       drivers.refused.push(...wire.refused);
     });
     if (platform === "android") {
-      const chromedriverExecutable = findChromium(process.env).driver;
+      const chromedriverExecutable = findChromedriver();
       return {
         wire,
         close,
@@ -131,7 +130,6 @@ export async function openWireLab({ simulator: drivers, phones, webview, hasProb
   const file = modelLabFile(settings, join(drivers.scratch, "lab.yaml"), phones);
   const lab = await openModelLab(file, {
     simulator: drivers,
-    virtual: false,
     hasNfcStandIn: true,
     async openPhone(phone, _, probeKey) {
       const { fault } = phones.find(({ name }) => name === phone.name);

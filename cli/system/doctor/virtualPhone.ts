@@ -1,6 +1,7 @@
 import { findAppFolder, namedAppFolder } from "../../../harness/simulated/findApp.js";
 import { prepareBuild } from "../../../harness/simulated/virtualPhone.js";
-import { findChromium } from "../../../simulators/phone/chromium.js";
+import { findBrowsers } from "../../../simulators/phone/browser/findBrowser.js";
+import { launchBrowser } from "../../../simulators/phone/browser/launch.js";
 import { Journal } from "../../../simulators/phone/journal.js";
 import { findPhp } from "../../../simulators/phone/virtual/findPhp.js";
 import { firstStart } from "../../../simulators/phone/virtual/firstStart.js";
@@ -8,7 +9,6 @@ import { startPhp } from "../../../simulators/phone/virtual/phpRuntime.js";
 import { codeOf, messageOf } from "../../../src/errors.js";
 import { checkPackedSecrets, isPhoneApp } from "../../../src/pluginCheck/packedSecrets.js";
 import type { Check, Finding, Machine } from "./check.js";
-import { versionOf } from "./programVersion.js";
 
 /** `examine` resolves with what is right, or throws what is wrong. */
 function findingOf(
@@ -27,15 +27,13 @@ function findingOf(
 }
 
 async function describeChromium({ environment }: Machine): Promise<string> {
-  const { browser, driver } = findChromium(environment);
-  const [own, drivers] = await Promise.all(
-    [browser, driver].map((program) => versionOf(program, "--version")),
-  );
-  if (!own || !drivers)
-    throw new Error(`${own ? driver : browser} does not tell its version. Install it again.`);
-  if (Number.parseInt(own, 10) === Number.parseInt(drivers, 10))
-    return `Chromium ${own}, with its chromedriver.`;
-  throw new Error(`Chromium is ${own}, but chromedriver is ${drivers}. Install the same version of both.`);
+  const { context, program, close } = await launchBrowser({
+    browsers: findBrowsers(environment),
+    platform: "android",
+  });
+  const version = context.browser()?.version();
+  await close();
+  return `${program} starts, with Chromium ${version}.`;
 }
 
 async function bootApp(folder: string, { environment }: Machine): Promise<string> {

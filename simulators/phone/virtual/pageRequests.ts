@@ -23,7 +23,7 @@ export const COUNT_REQUESTS_SCRIPT = `
 export const WAIT_FOR_REQUESTS_SCRIPT = `
 var done = arguments[0], requests = window.__pushtapRequests || { open: 0 }, giveUpAt = Date.now() + 10000;
 (function look(wasIdle) {
-  var isIdle = requests.open === 0;
+  var isIdle = requests.open === 0 && document.readyState === "complete";
   if ((wasIdle && isIdle) || Date.now() > giveUpAt) done();
   else setTimeout(look, 20, isIdle);
 })(false);`;

@@ -77,8 +77,9 @@ export class VirtualApp implements App {
     phone: AppSurroundings,
     browser: Chromium,
   ): Promise<VirtualApp> {
-    await browser.cdp("Page.addScriptToEvaluateOnNewDocument", { source: COUNT_REQUESTS_SCRIPT });
+    await browser.addScript(COUNT_REQUESTS_SCRIPT);
     const php = await startPhp(options, phone.platform, phone.journal);
+    browser.watch = { origin: php.origin, journal: phone.journal };
     const app = new VirtualApp(options, phone, browser, php);
     await app.#firstStart().catch(async (error: unknown) => {
       await app.close();
@@ -103,7 +104,7 @@ export class VirtualApp implements App {
   }
 
   async settle(): Promise<void> {
-    // A navigation ends the script, and chromedriver then waits for the new page before the next one.
+    // A navigation ends the script, and the next one then runs in the new page.
     const pageIsIdle = (): Promise<unknown> => this.#browser.runAsync(WAIT_FOR_REQUESTS_SCRIPT);
     await pageIsIdle()
       .catch(pageIsIdle)

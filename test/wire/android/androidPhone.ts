@@ -1,10 +1,8 @@
-import { writeFileSync } from "node:fs";
 import { connect } from "node:net";
-import { join } from "node:path";
-import { freePort } from "../../../harness/host/ports.js";
 import { ANDROID_COMMANDS } from "../../../simulators/phone/androidCommands.js";
 import { runShell } from "../../../simulators/phone/androidShell.js";
-import { findChromium, openChromium } from "../../../simulators/phone/chromium.js";
+import { findBrowsers } from "../../../simulators/phone/browser/findBrowser.js";
+import { Chromium } from "../../../simulators/phone/chromium.js";
 import { onDeviceServer } from "../onDeviceServer.js";
 import { Refusal, WirePhone } from "../wirePhone.js";
 import { devToolsSocket, SHELL_COMMANDS } from "./shellCommands.js";
@@ -12,29 +10,28 @@ import { devToolsSocket, SHELL_COMMANDS } from "./shellCommands.js";
 const UIAUTOMATOR2_PORT = "tcp:6790";
 
 /** A Chromium that also serves DevTools on a port, as a debuggable WebView does on its socket. */
-export async function openWebView(folder) {
-  const { browser, driver } = findChromium(process.env);
-  const devToolsPort = await freePort();
-  const launcher = join(folder, `chromium-${devToolsPort}`);
-  writeFileSync(launcher, `#!/bin/sh\nexec "${browser}" --remote-debugging-port=${devToolsPort} "$@"\n`, {
-    mode: 0o755,
-  });
-  const engine = await openChromium({ browser: launcher, driver }, "android");
+export async function openWebView() {
+  const engine = await Chromium.open({ browsers: findBrowsers(process.env), platform: "android" });
+  const { discard, load } = engine;
   const sockets = new Set();
-  return {
-    ...engine,
+  return Object.assign(engine, {
     attach(socket) {
-      const devTools = connect({ port: devToolsPort, host: "127.0.0.1", noDelay: true });
+      const devTools = connect({ port: engine.devToolsPort, host: "127.0.0.1", noDelay: true });
       sockets.add(socket.on("close", () => devTools.destroy()));
       socket.pipe(devTools.on("error", () => socket.destroy())).pipe(socket);
+    },
+    // A page's dialogs are the driver's to answer.
+    async load(url) {
+      await load.call(engine, url);
+      engine.tab.holdsDialogs = true;
     },
     // The end of the app's process also ends its DevTools connections.
     discard() {
       for (const socket of sockets) socket.destroy();
       sockets.clear();
-      return engine.discard();
+      return discard.call(engine);
     },
-  };
+  });
 }
 
 function uiAutomator2Routes({ model }) {

@@ -39,7 +39,7 @@ export class IPhone extends WirePhone {
       bundleId: this.listedAs,
       url: "php://127.0.0.1/",
       isSuspended: device.process === "background",
-      run: device.parts.engine.run,
+      run: (...args) => device.parts.engine.run(...args),
     }));
     return [...own, ...this.otherApps];
   }

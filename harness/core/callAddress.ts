@@ -1,0 +1,5 @@
+/** Where another process of the same run reaches an object's methods. */
+export interface CallAddress {
+  url: string;
+  key: string;
+}

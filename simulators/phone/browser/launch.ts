@@ -1,0 +1,89 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import type { BrowserContext } from "playwright-core";
+import { InputError, messageOf } from "../../../src/errors.js";
+import { assemble, type Close } from "../../../src/process/assemble.js";
+import { sweepLater, temporaryFolder } from "../../../src/process/leftovers.js";
+import { BROWSER_ADVICE } from "./findBrowser.js";
+
+/** In CSS pixels. */
+export const SCREEN = { width: 390, height: 844 };
+
+const USER_AGENTS = {
+  android:
+    "Mozilla/5.0 (Linux; Android 15; wv) AppleWebKit/537.36 (KHTML, like Gecko) Version/4.0 Chrome/140.0.0.0 Mobile Safari/537.36",
+  ios: "Mozilla/5.0 (iPhone; CPU iPhone OS 18_0 like Mac OS X) AppleWebKit/605.1.15 (KHTML, like Gecko) Mobile/15E148",
+};
+/** Chromium puts a socket two names deep in TMPDIR, and a socket's path may have 107 bytes at most. */
+const MAX_TMPDIR_BYTES = 55;
+
+export interface BrowserOptions {
+  /** The programs to try, in order. */
+  browsers: readonly string[];
+  platform: keyof typeof USER_AGENTS;
+  /** Shows the browser's window. */
+  isHeaded?: boolean;
+}
+
+export interface LaunchedBrowser {
+  program: string;
+  context: BrowserContext;
+  /** Where the browser serves the DevTools protocol on 127.0.0.1. */
+  devToolsPort: number;
+  close: Close;
+}
+
+function launchOne(executablePath: string, { platform, isHeaded }: BrowserOptions): Promise<LaunchedBrowser> {
+  return assemble(async (onClose, close) => {
+    const { chromium } = await import("playwright-core");
+    const folder = temporaryFolder("pushtap-web-");
+    onClose(folder.remove);
+    const isShort = process.platform !== "linux" || Buffer.byteLength(folder.path) <= MAX_TMPDIR_BYTES;
+    const sockets = isShort ? folder : temporaryFolder("pushtap-web-", "/tmp");
+    onClose(sockets.remove);
+    const profile = join(folder.path, "profile");
+    const context = await chromium.launchPersistentContext(profile, {
+      executablePath,
+      headless: !isHeaded,
+      artifactsDir: join(folder.path, "artifacts"),
+      env: { ...process.env, TMPDIR: sockets.path, XDG_CONFIG_HOME: folder.path },
+      args: ["--remote-debugging-port=0", "--disable-quic", ...(isHeaded ? [] : ["--disable-gpu"])],
+      // Chromium refuses to start its sandbox as root.
+      chromiumSandbox: process.getuid?.() !== 0,
+      handleSIGINT: false,
+      handleSIGTERM: false,
+      handleSIGHUP: false,
+      viewport: SCREEN,
+      deviceScaleFactor: 2,
+      isMobile: true,
+      hasTouch: true,
+      userAgent: USER_AGENTS[platform],
+      acceptDownloads: false,
+    });
+    onClose(() => context.close().catch(() => {}));
+    const processes = await (await context.browser()?.newBrowserCDPSession())?.send(
+      "SystemInfo.getProcessInfo",
+    );
+    const pid = processes?.processInfo.find(({ type }) => type === "browser")?.id;
+    // The profile is thrown away, so the browser need not shut down in order.
+    if (pid) onClose(sweepLater(pid));
+    const devToolsPort = Number.parseInt(readFileSync(join(profile, "DevToolsActivePort"), "utf8"), 10);
+    return { program: executablePath, context, devToolsPort, close };
+  });
+}
+
+/** Starts the first of the browsers that does start, with a phone's screen and a profile of its own. */
+export async function launchBrowser(options: BrowserOptions): Promise<LaunchedBrowser> {
+  const failures: string[] = [];
+  for (const browser of options.browsers) {
+    try {
+      return await launchOne(browser, options);
+    } catch (error) {
+      const lines = messageOf(error).split("\n");
+      const printed = lines.flatMap((line) => /\[err\] (.+)/.exec(line)?.[1] ?? []);
+      failures.push(`${browser} did not start: ${[...new Set(printed)].slice(-3).join(" ") || lines[0]}`);
+    }
+  }
+  const advice = options.isHeaded ? "A browser with a window needs a display." : BROWSER_ADVICE;
+  throw new InputError("NO_CHROMIUM", [...failures, advice].join("\n"));
+}
