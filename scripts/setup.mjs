@@ -72,8 +72,13 @@ function projectSteps(purpose) {
     steps.push({ what: "Laravel 10 and 13, into test/tools and the examples", afterwards: installLaravel });
   if (purpose !== "test") return steps;
   // The drivers' install scripts only prepare for real phones, so they are not run.
-  const drivers = npmSteps("Appium's drivers, for the tests", testTools, [...install, "--ignore-scripts"]);
-  return [...steps, ...drivers, ...node24Steps()];
+  const withoutScripts = [...install, "--ignore-scripts"];
+  return [
+    ...steps,
+    ...npmSteps("Appium's drivers, for the tests", testTools, withoutScripts),
+    ...npmSteps("npm 12 and vitest 3 and 5, for the tests", join(testTools, "versions"), withoutScripts),
+    ...node24Steps(),
+  ];
 }
 
 /** Returns whether the step succeeded. On Windows, npm is a batch file, which needs a shell. */

@@ -1,16 +1,15 @@
-import { cpSync, existsSync, readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { publint } from "publint";
 import { expect, test } from "vitest";
 import { packagePath } from "../../src/packagePath.js";
 import { shell } from "../support/cli.js";
 import { startFcm } from "../support/push.js";
-import { scratchFolder } from "../support/scratch.js";
+import { scratchFolder, scratchPrograms } from "../support/scratch.js";
+import { copyOfSources, NODE_24, OFFLINE, VERSIONS } from "./support.js";
 
-const LONG = { timeout: 400_000 };
-/** Every package comes from npm's cache, which the set-up's `npm ci` filled. */
-const OFFLINE = { npm_config_offline: "true", npm_config_audit: "false", npm_config_fund: "false" };
+const LONG = { timeout: 600_000 };
 const lock = JSON.parse(readFileSync(packagePath("package-lock.json"), "utf8"));
 
 const TYPED_PROGRAM = `
@@ -25,14 +24,9 @@ export const wrong = () => sender.send({ to: { topic: "news" }, badge: [] });
 console.log(result.outcome, encodeMessage([{ type: "uri", uri: "https://a.io" }]).length);
 `;
 
-/** The working tree as a repository of its own, without anything built or installed. */
+/** The working tree as a repository of its own. */
 async function repository() {
-  const folder = scratchFolder();
-  const listed = await shell("git ls-files -z --cached --others --exclude-standard", {
-    cwd: packagePath("."),
-  });
-  for (const file of listed.split("\0").filter((file) => file && existsSync(packagePath(file))))
-    cpSync(packagePath(file), join(folder, file));
+  const folder = await copyOfSources();
   const commit =
     "git -c user.name=test -c user.email=test@example.com -c commit.gpgsign=false commit -qm all";
   await shell(`git init -q && git add . && ${commit}`, { cwd: folder });
@@ -48,23 +42,23 @@ async function tarball() {
   return join(folder, name.trim());
 }
 
-async function newProject(source, flags = "") {
+async function newProject(lines, settings, files = {}) {
   const { fcm, env } = await startFcm();
-  const cwd = scratchFolder({ "package.json": '{"type":"module"}', "main.ts": TYPED_PROGRAM });
-  const run = (command) => shell(command, { cwd, env: { ...env, ...OFFLINE, SOURCE: source } });
+  const cwd = scratchFolder({ "package.json": '{"type":"module"}', "main.ts": TYPED_PROGRAM, ...files });
+  const run = (command, more) => shell(command, { cwd, env: { ...env, ...OFFLINE, ...more } });
   /** npm prefers the versions in a lock file and drops its other entries, so it needs only what is cached. */
-  const install = (packages, isOffered) => {
+  const offer = (isOffered) => {
     const path = join(cwd, "package-lock.json");
     const own = existsSync(path) ? JSON.parse(readFileSync(path, "utf8")).packages : { "": {} };
     const offered = Object.fromEntries(Object.entries(lock.packages).filter(([, entry]) => isOffered(entry)));
     writeFileSync(path, JSON.stringify({ lockfileVersion: 3, packages: { ...offered, ...own } }));
-    return run(`npm install ${packages}`);
   };
-  await install(`"$SOURCE" ${flags}`, (entry) => !entry.dev && !entry.devOptional);
-  return { cwd, fcm, run, install };
+  offer((entry) => !entry.dev && !entry.devOptional);
+  await run(lines, settings);
+  return { cwd, fcm, run, offer };
 }
 
-/** Gives the demo's output. */
+/** Returns the demo's output. */
 async function expectWorking({ cwd, fcm, run }) {
   const demo = await run("npx pushtap demo");
   expect(demo).toContain("3 accepted, 1 dead");
@@ -85,28 +79,57 @@ async function expectWorking({ cwd, fcm, run }) {
 }
 
 test(
-  "from a tarball it works alone, and runs the lab with the packages that the demo names",
+  "from a tarball it works without the reader's module, and runs the lab with the packages that the demo names",
   LONG,
   async () => {
-    const project = await newProject(await tarball());
+    const project = await newProject('npm install "$SOURCE" --omit=optional', { SOURCE: await tarball() });
     const [, packages] = /npm install --save-dev ([^"\n]*\d)/.exec(await expectWorking(project));
     const ranges = packages.split(" ").map((spec) => `"devDependencies.${spec.replace(/\b@/, "=")}"`);
     await project.run(`npm pkg set ${ranges.join(" ")}`);
-    await project.install("", () => true);
+    project.offer(() => true);
+    await project.run("npm install --ignore-scripts");
     const results = await project.run("npx pushtap lab:run --sim shell.test.js --timeout 60 --json");
     expect(JSON.parse(results)).toMatchObject({ passed: 8, failed: 0, simulated: true });
   },
 );
 
-test("from a git URL it builds itself, and works without the reader's native module", LONG, async () => {
-  await expectWorking(await newProject(await repository(), "--omit=optional"));
-});
+test(
+  "the README's lines install it from git on npm 12, small and with the reader's module",
+  LONG,
+  async () => {
+    const lines = readFileSync(packagePath("README.md"), "utf8")
+      .match(/(?<=^\$ )npm .*/gm)
+      .join("\n")
+      .replace(/git\+\S+/, await repository());
+    const npm12 = scratchPrograms({
+      npm: `exec "${NODE_24}" "${join(VERSIONS, "npm/bin/npm-cli.js")}" "$@"`,
+    });
+    // The module is built for the Node that runs this test.
+    const settings = {
+      PATH: `${npm12}:${process.env.PATH}`,
+      npm_config_nodedir: dirname(dirname(process.execPath)),
+    };
+    const project = await newProject(lines, settings, { ".npmrc": "ignore-scripts=true\n" });
+
+    await project.run(`node -e 'require("@pokusew/pcsclite")'`);
+    expect(Number.parseInt(await project.run("du -sk node_modules"), 10) * 1024).toBeLessThanOrEqual(110e6);
+    for (const node of ["22.12.0", "24.0.0"]) {
+      const query = `:attr(engines, [node]):not(:semver(${node}, :attr(engines, [node])))`;
+      const unfit = JSON.parse(await project.run(`npm query "${query}"`)).map(({ name }) => name);
+      expect(unfit, `packages that would warn on Node ${node}`).toEqual([]);
+    }
+    await expectWorking(project);
+  },
+);
 
 test("publint finds nothing", async () => {
   const bytes = new Uint8Array(readFileSync(await tarball()));
   expect((await publint({ pack: { tarball: bytes.buffer } })).messages).toEqual([]);
 });
 
-test.each(["package-lock.json", "test/tools/package-lock.json"])("%s names no registry", (file) => {
-  expect(readFileSync(packagePath(file), "utf8")).not.toContain('"resolved"');
-});
+test.each(["package-lock.json", "test/tools/package-lock.json", "test/tools/versions/package-lock.json"])(
+  "%s names no registry",
+  (file) => {
+    expect(readFileSync(packagePath(file), "utf8")).not.toContain('"resolved"');
+  },
+);
