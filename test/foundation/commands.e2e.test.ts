@@ -1,17 +1,32 @@
+import { Command } from "commander";
 import { expect, test } from "vitest";
 import { eventCommands } from "../../cli/events/commands.js";
 import { labCommands } from "../../cli/lab/commands.js";
 import { nfcCommands } from "../../cli/nfc/commands.js";
 import { pushCommands } from "../../cli/push/commands.js";
 import { systemCommands } from "../../cli/system/commands.js";
+import { packageVersion } from "../../src/packagePath.js";
 import { runCli } from "../support/cli.js";
 
 const commands = [pushCommands, nfcCommands, labCommands, eventCommands, systemCommands].flat();
 
-test.each(commands.map(({ name }) => name))("%s --help shows an example", async (name) => {
-  const { code, stdout } = await runCli([name, "--help"]);
+test.each(commands)(
+  "$name declares its flags, and its first example begins with its name",
+  async ({ name, load }) => {
+    const { default: module } = await load();
+    module.declare(new Command(name));
+    expect(module.examples[0]).toMatch(new RegExp(`^${name}( |$)`));
+  },
+);
+
+test("--help shows a command's examples", async () => {
+  const { code, stdout } = await runCli(["fcm:send", "--help"]);
   expect(code).toBe(0);
-  expect(stdout).toContain(`Examples:\n  pushtap ${name}`);
+  expect(stdout).toContain("Examples:\n  pushtap fcm:send");
+});
+
+test("--version names the release", async () => {
+  expect((await runCli(["--version"])).stdout).toBe(`${packageVersion()}\n`);
 });
 
 test.each(commands)("the summary of $name starts with a capital and has no full stop", ({ summary }) => {
