@@ -11,7 +11,7 @@ const DEVICES = scaled(1_000_000);
 const SAMPLE_EVERY_MS = 50;
 const IDLE_SINGLES = 200;
 
-/** Sends single messages at a steady pace until `busy` settles, and gives the 99th percentile of their latency. */
+/** Sends single messages at a steady pace until `busy` settles, and returns the 99th percentile of their latency. */
 async function latency(testbed: Testbed, api: Api, busy: Promise<void>, others = 0): Promise<number> {
   const sentAt: number[] = [];
   const timer = setInterval(() => sentAt.push(sendTimed(api, sentAt.length).sentAt), SAMPLE_EVERY_MS);

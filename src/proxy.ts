@@ -7,7 +7,7 @@ import { type ConnectionOptions, connect, type TLSSocket } from "node:tls";
 import { InputError, messageOf } from "./errors.js";
 import { isLoopback } from "./loopback.js";
 
-/** Gives the proxy through which a URL is reached, or nothing for a direct connection. */
+/** Returns the proxy through which a URL is reached, or undefined for a direct connection. */
 export type ProxyChoice = (target: URL) => URL | undefined;
 
 export interface NetworkSettings {

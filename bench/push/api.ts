@@ -32,7 +32,7 @@ export async function startApi(testbed: Testbed, settings: Settings, args = serv
   return { ...running, post, send: (to) => post(JSON.stringify({ to, ...NOTIFICATION })) };
 }
 
-/** Sends a message whose arrival the server notes, and gives the time of the call. */
+/** Sends a message whose arrival the server notes, and returns the time of the call. */
 export function sendTimed(api: Api, index: number): { sentAt: number; answered: Promise<void> } {
   return { sentAt: Number(process.hrtime.bigint()) / 1e6, answered: api.send({ token: `timed-${index}` }) };
 }

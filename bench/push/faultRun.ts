@@ -86,7 +86,7 @@ interface Scene {
   store: Store;
 }
 
-/** Repeats a send under its idempotency key, as a caller would, and gives the seconds until it is accepted. */
+/** Repeats a send under its idempotency key, as a caller would, and returns the seconds until it is accepted. */
 async function sendWhenPossible({ api }: Scene, token: string): Promise<number> {
   const startedAt = performance.now();
   for (;;) {

@@ -6,7 +6,7 @@ import { ADMIN_PEER, CLI, perSecond, type Testbed } from "./testbed.js";
 
 export const PEER_CONCURRENCIES = [100, 400];
 
-/** Fills a queue with a job for each message, starts its worker, and gives the rate at which messages arrive. */
+/** Fills a queue with a job for each message, starts its worker, and returns the rate at which messages arrive. */
 async function drain(
   testbed: Testbed,
   count: number,

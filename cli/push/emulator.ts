@@ -23,11 +23,10 @@ function printSettings(url: string, keyFiles: Record<string, string>, first: str
   const others = Object.entries(keyFiles)
     .filter(([project]) => project !== first)
     .map(([project, path]) => `# ${project}: ${assignment("FIREBASE_CREDENTIALS", path)}`);
-  output.note("Simulated FCM is listening; nothing reaches a phone. Paste this into a shell or .env:");
-  output.result(
-    { ...settings, projects: keyFiles, simulated: true },
-    [...exportLines(settings), ...others].join("\n"),
-  );
+  const lines = exportLines(settings);
+  const where = lines[0]?.startsWith("export") ? "a shell or .env" : "PowerShell";
+  output.note(`Simulated FCM is listening; nothing reaches a phone. Paste this into ${where}:`);
+  output.result({ ...settings, projects: keyFiles, simulated: true }, [...lines, ...others].join("\n"));
   output.note(`Messages appear at ${url}/inbox. Ctrl-C stops the emulator.`);
 }
 

@@ -54,6 +54,15 @@ export function assignment(name: string, value: string): string {
   return value.includes("'") ? `${name}="${value.replace(/["\\$]/g, "\\$&")}"` : `${name}='${value}'`;
 }
 
-export function exportLines(settings: Record<string, string>): string[] {
-  return Object.entries(settings).map(([name, value]) => `export ${assignment(name, value)}`);
+/** Returns lines that set these variables in the user's shell. On Windows that is PowerShell, unless Git Bash set `SHELL`. */
+export function exportLines(
+  settings: Record<string, string>,
+  platform: string = process.platform,
+  shell = process.env.SHELL,
+): string[] {
+  return Object.entries(settings).map(([name, value]) =>
+    platform === "win32" && !shell
+      ? `$env:${name} = '${value.replace(/['‘’]/g, "$&$&")}'`
+      : `export ${assignment(name, value)}`,
+  );
 }

@@ -38,7 +38,7 @@ function takeExpression(symbols: ConditionSymbol[]): Condition | undefined {
   return test;
 }
 
-/** Parses a condition such as `'a' in topics && !('b' in topics)`, or gives nothing where FCM refuses it. */
+/** Parses a condition such as `'a' in topics && !('b' in topics)`, or returns undefined where FCM refuses it. */
 export function parseCondition(text: string): Condition | undefined {
   const symbols = scan(text) ?? [];
   const topics = symbols.flatMap((symbol) => (typeof symbol === "object" ? [symbol.topic] : []));

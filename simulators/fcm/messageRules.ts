@@ -129,7 +129,7 @@ function checkOptions({ fcm_options, android, apns, webpush }: Message): void {
   }
 }
 
-/** Applies FCM's rules to a message that could be read, and gives its recipient. */
+/** Applies FCM's rules to a message that could be read, and returns its recipient. */
 export function checkMessage(message: Message): Recipient {
   const recipient = recipientOf(message);
   checkDataKeys(message.data, "message.data");

@@ -11,7 +11,7 @@ export interface ServiceAccount {
   private_key: string;
   client_email: string;
   token_uri: string;
-  /** Marks the key as simulated, and gives the version of the file. */
+  /** Marks the key as simulated, and holds the version of the file. */
   pushtap_emulator: number;
 }
 

@@ -45,7 +45,7 @@ function refuseSubfolder(workingFolder: string): void {
   }
 }
 
-/** Makes the data folder if it is missing, and gives its path. */
+/** Makes the data folder if it is missing, and returns its path. */
 export function ensureDataFolder(environment: Environment): string {
   const folder = dataFolder(environment);
   if (environment.PUSHTAP_DATA_DIR === undefined && !existsSync(folder)) refuseSubfolder(dirname(folder));

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { parse } from "yaml";
 import { openerOf } from "../../cli/openBrowser.js";
+import { exportLines } from "../../cli/push/keptEmulator.js";
 import { findRedisServer, holdPrivateRedis, howToGetRedis } from "../../queues/redis/privateRedis.js";
 import { installCommands } from "../../scripts/systemNeeds.mjs";
 import { findPhp, variablesForPhp } from "../../simulators/phone/virtual/findPhp.js";
@@ -152,6 +153,15 @@ test.each([
 ])("on %s, a page opens with %s", (platform, opener) => {
   const url = "http://127.0.0.1:1/#key=a";
   expect(openerOf(url, platform).flat().join(" ")).toBe(`${opener} ${url}`);
+});
+
+test.each([
+  ["linux", "/bin/bash", `export KEY="O'Neil"`],
+  ["darwin", "/bin/zsh", `export KEY="O'Neil"`],
+  ["win32", "/usr/bin/bash", `export KEY="O'Neil"`],
+  ["win32", "", "$env:KEY = 'O''Neil'"],
+])("on %s with SHELL=%s, a setting is printed as %s", (platform, shell, line) => {
+  expect(exportLines({ KEY: "O'Neil" }, platform, shell)).toEqual([line]);
 });
 
 test("the example workflow runs the demo and a virtual phone on all three", () => {

@@ -53,7 +53,7 @@ export function runCli(args, options) {
   return startCli(args, options).finished;
 }
 
-/** Runs shell lines, stopping at the first that fails. Gives their stdout, or rejects with all that they printed. */
+/** Runs shell lines, stopping at the first that fails. Resolves with their stdout, or rejects with all that they printed. */
 export function shell(lines, { cwd, env = {} }) {
   return new Promise((resolve, reject) => {
     const options = { cwd, env: cleanEnvironment(env), maxBuffer: 2 ** 24 };

@@ -69,7 +69,7 @@ function wrongFile(text: string): string | undefined {
   return WRONG_FILES.find(([pattern]) => pattern.test(text))?.[1];
 }
 
-/** Gives the text that a setting holds or points to. No error repeats a value that may be a secret. */
+/** Returns the text that a setting holds or points to. No error repeats a value that may be a secret. */
 function textOf(value: string, refuse: (why: string) => InputError): string {
   const inline = value.startsWith("{") || wrongFile(value) ? value : fromBase64(value);
   if (inline !== undefined) return inline;

@@ -66,7 +66,7 @@ export class AccessTokens {
     this.#failureMemoryMs = Math.min(FAILURE_MEMORY_MS, settings.retryMinMs / 2);
   }
 
-  /** Gives the token, or the reason why there is none. It waits only if the cached token has expired. */
+  /** Returns the token, or the reason why there is none. It waits only if the cached token has expired. */
   async get(): Promise<string | RetryableFailure> {
     const now = Date.now();
     if (this.#token === undefined || now >= this.#expiresAt) return this.#refresh();

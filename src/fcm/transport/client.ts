@@ -18,7 +18,7 @@ import { judgeResponse, type RetryableFailure, type Verdict } from "./verdict.js
 const MAX_RESENDS = 20;
 const EXPIRED: Verdict = { outcome: "failed", ...problemOf("EXPIRED") };
 
-/** Gives back those of the recipients who should still get their message. */
+/** Returns those of the recipients who should still get their message. */
 export type Recheck = (recipients: readonly Recipient[]) => Promise<readonly Recipient[]>;
 
 export interface Attempt {
