@@ -1,5 +1,5 @@
 import type { Chip } from "../../simulators/nfc/chip.js";
-import { loadChip, saveChip } from "../../simulators/nfc/chipFile.js";
+import { loadChip, saveChip, serialiseChip } from "../../simulators/nfc/chipFile.js";
 import { createChip } from "../../simulators/nfc/chips.js";
 import { SimulatedReader, simulatedStation } from "../../simulators/nfc/simulatedReader.js";
 import { InputError, messageOf } from "../../src/errors.js";
@@ -36,12 +36,12 @@ export class TagTray {
     return Promise.all([...this.#files, ...this.#chips.keys()].map((name) => this.#summaryOf(name)));
   }
 
-  /** Lends a chip to `use`, and keeps what was written to it. */
+  /** Lends a chip to `use`, and keeps what has changed in it, such as its message or its count of taps. */
   lend(name: string, use: (chip: Chip) => void): void {
     const chip = this.#chipNamed(name);
-    const before = Buffer.from(chip.memory);
+    const before = serialiseChip(chip);
     use(chip);
-    if (this.#files.includes(name) && !before.equals(chip.memory)) saveChip(name, chip);
+    if (this.#files.includes(name) && before !== serialiseChip(chip)) saveChip(name, chip);
   }
 
   #chipNamed(name: string): Chip {

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import type { Chip } from "../nfc/chip.js";
+import type { Chip, ChipFamily } from "../nfc/chip.js";
 import { nfcEvent } from "./app.js";
 import type { Bridge } from "./bridge.js";
 import type { Device } from "./device.js";
@@ -12,11 +12,16 @@ import {
   recordSchema,
   wifiRecord,
 } from "./phoneRecords.js";
-import { PhoneTag } from "./phoneTag.js";
+import { detectTag, type PhoneTag, TagRefusal } from "./phoneTag.js";
 
 const IOS_TIMEOUT_SECONDS = 60;
 /** How long iOS's scan sheet takes to close. Until then NFC is busy, and the cancel event has not fired. */
 const SHEET_CLOSES_MS = 200;
+/** Android reads these tags without NDEF too, and the plugin then names their kind. */
+const UNFORMATTED_TYPES: Partial<Record<ChipFamily, string>> = {
+  type2: "mifare_ultralight",
+  classic: "mifare_classic",
+};
 
 /** The plugin's documented operations, and the bridge names that its stand-in gives them. */
 export const NFC_FUNCTIONS = {
@@ -194,10 +199,25 @@ export class NfcPlugin {
   #serveChip(): void {
     const [scan, chip, device] = [this.#scan, this.#chip, this.#device];
     if (!scan || !chip || device.process !== "foreground") return;
+    // An iPhone does not notice a MIFARE Classic.
+    if (chip.family === "classic" && !device.isAndroid) return;
     if (!scan.isContinuous) this.endScan();
-    const tag = new PhoneTag(chip);
+    try {
+      this.#use(chip, scan);
+    } catch (error) {
+      if (!(error instanceof TagRefusal)) throw error;
+      this.#fail(scan.write ? "WRITE_FAILED" : "READ_ERROR", `${error.message}. It may be protected`);
+    }
+  }
+
+  #use(chip: Chip, scan: Scan): void {
+    const device = this.#device;
+    const tag = detectTag(chip);
     const tagId = device.isAndroid ? chip.uid.toString("hex").toUpperCase() : "";
-    if (scan.write) this.#write(tag, tagId, scan.write);
+    const rawType = device.isAndroid && !scan.write && UNFORMATTED_TYPES[chip.family];
+    if (!tag && rawType) this.#fire("TagRead", { type: rawType, content: "", tagId });
+    else if (!tag) this.#fail("NOT_SUPPORTED", "The tag does not support NDEF");
+    else if (scan.write) this.#write(tag, tagId, scan.write);
     else {
       const { capacity, isWritable, message } = tag;
       const tagInfo = {
