@@ -1,8 +1,8 @@
 <?php
 
-// A phone signs in with a bearer token. Most backends use Sanctum for that.
+// A phone sends a bearer token, which AppServiceProvider checks. Most backends use Sanctum for that.
 return [
     'defaults' => ['guard' => 'api'],
-    'guards' => ['api' => ['driver' => 'token', 'provider' => 'users', 'hash' => true]],
+    'guards' => ['api' => ['driver' => 'bearer', 'provider' => 'users']],
     'providers' => ['users' => ['driver' => 'eloquent', 'model' => App\Models\User::class]],
 ];

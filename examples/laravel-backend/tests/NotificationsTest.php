@@ -45,7 +45,8 @@ class NotificationsTest extends TestCase
 
     public function test_a_signed_in_phone_registers(): void
     {
-        $this->withToken('demo-token')->postJson('/api/pushtap/devices', ['token' => 'phone'])->assertNoContent();
+        $token = $this->postJson('/api/sign-in', ['email' => 'demo@example.com', 'password' => 'demo'])->json('token');
+        $this->withToken($token)->postJson('/api/pushtap/devices', ['token' => 'phone'])->assertNoContent();
 
         Pushtap::assertBound(User::find(42), 'phone');
         Pushtap::assertNothingSent();

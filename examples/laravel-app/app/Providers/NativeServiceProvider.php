@@ -4,6 +4,7 @@ namespace App\Providers;
 
 use Illuminate\Support\ServiceProvider;
 use Native\Mobile\Providers\PushNotificationsServiceProvider;
+use Native\Mobile\Providers\SecureStorageServiceProvider;
 
 class NativeServiceProvider extends ServiceProvider
 {
@@ -14,6 +15,6 @@ class NativeServiceProvider extends ServiceProvider
      */
     public function plugins(): array
     {
-        return [PushNotificationsServiceProvider::class];
+        return [PushNotificationsServiceProvider::class, SecureStorageServiceProvider::class];
     }
 }

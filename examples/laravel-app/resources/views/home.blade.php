@@ -12,7 +12,7 @@
         <p id="tag">{{ $tag === null ? 'No tag scanned yet' : "Scanned {$tag}" }}</p>
         <button onclick="callNative('Nfc.ReadTag')">Scan a tag</button>
     </section>
-    <a href="/orders/42">Order 42</a>
+    <a href="/orders/42">Order 42</a> · <a href="/account">Account</a>
 
     <script>
         function callNative(method) {

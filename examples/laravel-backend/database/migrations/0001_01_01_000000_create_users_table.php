@@ -10,8 +10,13 @@ return new class extends Migration
     {
         Schema::create('users', function (Blueprint $table): void {
             $table->id();
-            $table->string('api_token', 64)->unique();
+            $table->string('email')->unique();
+            $table->string('password');
             $table->timestamps();
+        });
+        Schema::create('api_tokens', function (Blueprint $table): void {
+            $table->string('hash', 64)->primary();
+            $table->foreignId('user_id')->constrained();
         });
     }
 };

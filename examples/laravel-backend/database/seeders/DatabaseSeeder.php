@@ -4,11 +4,13 @@ namespace Database\Seeders;
 
 use App\Models\User;
 use Illuminate\Database\Seeder;
+use Illuminate\Support\Facades\Hash;
 
 class DatabaseSeeder extends Seeder
 {
     public function run(): void
     {
-        User::updateOrCreate(['id' => 42], ['api_token' => hash('sha256', 'demo-token')]);
+        $user = User::updateOrCreate(['id' => 42], ['email' => 'demo@example.com', 'password' => Hash::make('demo')]);
+        $user->addApiToken('demo-token');
     }
 }
