@@ -13,6 +13,8 @@ const PERMISSION_FIX =
   'In the developer options, turn on "Disable permission monitoring" or "Disable system optimization" (OnePlus, Oppo, realme), or "USB debugging (Security settings)" (Xiaomi).';
 /** Android 13, the first to ask before showing notifications. */
 const FIRST_SDK_WITH_PROMPT = 33;
+/** Android 17. */
+const FIRST_SDK_WITH_LAN_PERMISSION = 37;
 
 /** What a shell would act on. Appium passes a link to the phone's shell with only `&` escaped. */
 const SHELL_SYNTAX = /[\s;|<>()$`"'\\{}]/;
@@ -67,6 +69,11 @@ export class Android extends Platform<"android"> {
       "PHONE_OFFLINE",
       "The phone has no network, so no push can reach it. Join it to Wi-Fi.",
     );
+  }
+
+  override async localNetworkAdvice(): Promise<string> {
+    if ((await this.#sdk()) < FIRST_SDK_WITH_LAN_PERMISSION) return "";
+    return "From Android 17, an app needs ACCESS_LOCAL_NETWORK to reach a LAN address. Without probe.host, the probe uses the cable instead.";
   }
 
   override async background(): Promise<void> {

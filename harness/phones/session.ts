@@ -9,6 +9,8 @@ export const NATIVE = "NATIVE_APP";
 const ELEMENT_KEY = "element-6066-11e4-a52e-4f735466cecf";
 /** The first session on an iPhone builds WebDriverAgent. */
 const COMMAND_TIMEOUT_MS = 600_000;
+const TOO_OLD =
+  "Its driver is too old for the lab. On a grid, ask for Appium 2 or later, as with appiumVersion in bstack:options.";
 
 /** A WebdriverIO session on the server at `url`. */
 export async function connect(url: string, capabilities: Capabilities): Promise<Browser> {
@@ -67,7 +69,8 @@ export class Session {
     try {
       return await command(this.driver);
     } catch (cause) {
-      throw new LabFault("APPIUM_ERROR", `Appium could not ${what}: ${messageOf(cause)}`, { cause });
+      const advice = /Unknown mobile command/i.test(messageOf(cause)) ? ` ${TOO_OLD}` : "";
+      throw new LabFault("APPIUM_ERROR", `Appium could not ${what}: ${messageOf(cause)}${advice}`, { cause });
     }
   }
 

@@ -45,7 +45,7 @@ function requireApp(folder: string): string {
     const fix = "Name the app's folder with --app, or with app.path in the lab file.";
     throw new InputError("NO_APP", `${folder} ${problem}. ${fix}`);
   }
-  if (existsSync(join(folder, "vendor", "autoload.php"))) return realpathSync(folder);
+  if (existsSync(join(folder, "vendor", "autoload.php"))) return realpathSync.native(folder);
   throw new InputError("NO_VENDOR", `${folder} has no vendor/autoload.php. Run "composer install" there.`);
 }
 

@@ -79,6 +79,23 @@ describe("the health check", () => {
     await expect(checkHealth()).rejects.toMatchObject(labFault("PHONE_OFFLINE", /no push can reach it/));
   });
 
+  test("names the permission that Android 17 wants, when the probe cannot reach the lab", async () => {
+    const { wire, model, checkHealth, hurry } = await driver.openPhone(NATIVE_APP);
+    wire.answer(/^getprop ro.build.version.sdk$/, () => "37\n");
+    await checkHealth();
+    model.device.troubles.add("off-network");
+    hurry();
+    await expect(checkHealth()).rejects.toMatchObject(labFault("PROBE_SILENT", /ACCESS_LOCAL_NETWORK/));
+  });
+
+  test("tells a grid's user to ask for a newer Appium, when its driver lacks a command", async () => {
+    const { connection } = await driver.openPhone(NATIVE_APP);
+    const refusal = new Error('Unknown mobile command "isAppInstalled". Only shell commands are supported.');
+    await expect(connection.session.ask("ask", () => Promise.reject(refusal))).rejects.toMatchObject(
+      labFault("APPIUM_ERROR", /too old.*appiumVersion/),
+    );
+  });
+
   test("lets a phone without NFC run chosen tests", async () => {
     const { lab } = await driver.openLab({
       phones: [{ name: "no-nfc", platform: "android" }],

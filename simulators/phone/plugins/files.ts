@@ -8,7 +8,7 @@ const pathsSchema = z.object({ from: optionalText, to: optionalText });
 
 /** The path with its links followed, as far as it exists. */
 function realPathOf(path: string): string {
-  if (existsSync(path) || dirname(path) === path) return realpathSync(path);
+  if (existsSync(path) || dirname(path) === path) return realpathSync.native(path);
   return join(realPathOf(dirname(path)), basename(path));
 }
 
