@@ -1,25 +1,10 @@
-import { keys } from "./keys.js";
-import { luaKey, script } from "./redis/script.js";
+import { luaScript } from "./redis/script.js";
 import type { Store } from "./store.js";
 
 const MINUTE_MS = 60_000;
-const HOUR_MS = 3_600_000;
 const SPANS = { hour: { stepMs: MINUTE_MS, steps: 60 }, day: { stepMs: 10 * MINUTE_MS, steps: 144 } };
 
-/** Lua that adds `count` messages to this minute's figure for `outcome`. Each hour has a hash of its own. */
-export const ADD_TO_HISTORY = `
-local history = ${luaKey(keys.history, `math.floor(now / ${HOUR_MS})`)}
-redis.call('HINCRBY', history, math.floor(now / ${MINUTE_MS}) .. ':' .. outcome, count)
-redis.call('PEXPIRE', history, ${25 * HOUR_MS})
-`;
-
-const read = script(`
-local hours = {}
-for hour = math.floor((now - ARGV[1]) / ${HOUR_MS}), math.floor(now / ${HOUR_MS}) do
-  hours[#hours + 1] = redis.call('HGETALL', ${luaKey(keys.history, "hour")})
-end
-return { now, hours }
-`);
+const read = luaScript("readHistory");
 
 /** The queued messages of all projects that ended in the step that starts `at`. */
 export interface HistoryPoint {

@@ -1,4 +1,4 @@
-import { type JobsOptions, Queue } from "bullmq";
+import { Queue } from "bullmq";
 import type { Redis } from "ioredis";
 import { z } from "zod";
 import { FORMAT_VERSION } from "./keys.js";
@@ -12,64 +12,50 @@ export const QUEUE_NAMES = {
   webhooks: "pushtap-webhooks",
 } as const;
 
+/** Where there are several projects, each has a queue of its own for its `start` jobs. */
+export function projectsWithQueues(projects: readonly string[]): readonly string[] {
+  return projects.length > 1 ? projects : [];
+}
+
+export function projectQueueName(project: string): string {
+  return `pushtap-project-${project}`;
+}
+
 /** A job only points at its recipients, which stay with the send. Running it twice is therefore harmless. */
 export const ownJobSchema = z.object({
   v: z.literal(FORMAT_VERSION),
   send: z.string(),
   chunk: z.string().optional(),
-  /** About how many recipients the send has. */
-  size: z.int().optional(),
-  /** The id and size of each further send that this job starts. */
+  /** An older release may start further sends with the same job. */
   others: z.array(z.tuple([z.string(), z.int()])).optional(),
 });
 
-/** No job is kept once it ends: the worker delays a job that meets an error, and adds a lost one again. */
-const DISPOSABLE: JobsOptions = { removeOnComplete: true, removeOnFail: true };
 const LOWEST_PRIORITY = 2 ** 21 - 1;
 const JOBS_PER_CALL = 250;
 /** So many jobs at the head of the queue are searched for one that is not a retry. */
 const HEAD_SIZE = 16;
 
-/** Adds jobs to the BullMQ queues. A job's id is derived from its work, so adding it twice adds one. */
+/** The BullMQ queues. A job's id is derived from its work, so adding it twice adds one. */
 export class Jobs {
   readonly queues: Record<keyof typeof QUEUE_NAMES, Queue>;
 
-  constructor(redis: Redis) {
-    const open = (name: string): Queue => {
-      const queue = new Queue(name, {
-        ...bullOptions(redis),
-        skipVersionCheck: true,
-        streams: { events: { maxLen: 1_000 } },
-      });
-      // The shared connection's errors surface in the calls that meet them.
-      return queue.on("error", () => {});
-    };
+  constructor(redis: Redis, projects: readonly string[]) {
+    // The shared connection's errors surface in the calls that meet them.
+    const open = (name: string): Queue =>
+      new Queue(name, { ...bullOptions(redis), streams: { events: { maxLen: 1_000 } } }).on(
+        "error",
+        () => {},
+      );
     this.queues = {
       express: open(QUEUE_NAMES.express),
       bulk: open(QUEUE_NAMES.bulk),
       webhooks: open(QUEUE_NAMES.webhooks),
+      ...Object.fromEntries(
+        projectsWithQueues(projects)
+          .map(projectQueueName)
+          .map((name) => [name, open(name)]),
+      ),
     };
-  }
-
-  async start(send: string, delayMs = 0, size?: number): Promise<void> {
-    const options = { ...DISPOSABLE, jobId: `start-${send}`, delay: Math.max(0, delayMs) };
-    await this.queues.express.add("start", { v: FORMAT_VERSION, send, size }, options);
-  }
-
-  /** Starts sends that are due now with one job. */
-  async startTogether(jobId: string, [first, ...others]: [id: string, size: number][]): Promise<void> {
-    if (!first) return;
-    const data = { v: FORMAT_VERSION, send: first[0], size: first[1], others };
-    await this.queues.express.add("start", data, { ...DISPOSABLE, jobId });
-  }
-
-  /** Whether a job of the express queue is still to run, or runs. */
-  async isAlive(jobId: string): Promise<boolean> {
-    return !["completed", "failed", "unknown"].includes(await this.queues.express.getJobState(jobId));
-  }
-
-  async dropStart(send: string): Promise<void> {
-    await this.queues.express.remove(`start-${send}`);
   }
 
   /**
@@ -88,7 +74,8 @@ export class Jobs {
           name: "chunk",
           data: { v: FORMAT_VERSION, send, chunk: name },
           opts: {
-            ...DISPOSABLE,
+            removeOnComplete: true,
+            removeOnFail: true,
             jobId: `${send}-${name}`,
             priority: Math.min(turn + first + index, LOWEST_PRIORITY),
           },

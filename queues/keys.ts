@@ -1,6 +1,7 @@
 /** The version of everything in Redis: these keys, their values and the jobs. See docs/storage.md. */
 export const FORMAT_VERSION = 1;
 
+/** The keys that TypeScript names. Those that only scripts use are named in `queues/lua`. */
 export const keys = {
   format: "pushtap:format",
 
@@ -15,22 +16,17 @@ export const keys = {
   stagedChunks: (stage: string) => `pushtap:stage:${stage}:chunks`,
   stagedRejected: (stage: string) => `pushtap:stage:${stage}:rejected`,
   stagedUsers: (stage: string) => `pushtap:stage:${stage}:users`,
-  idempotency: (digest: string) => `pushtap:idempotency:${digest}`,
-  /** Unfinished sends, by the time at which to check that each still has its jobs. */
+  /** Unfinished sends, by the time at which a worker next makes sure that each has a job. */
   openSends: "pushtap:sends:open",
-  /** This and the next four indexes hold sends by the time at which each starts. */
+  /** This and the next two indexes hold sends by the time at which each starts. */
   recentSends: "pushtap:sends:recent",
   unfinishedSends: "pushtap:sends:unfinished",
   cancelledSends: "pushtap:sends:cancelled",
-  sendsOfUser: (user: string) => `pushtap:sends:user:${user}`,
-  sendsToManyUsers: "pushtap:sends:users",
-  /** Set once the sends of release 0.1.0 are in those indexes. */
+  /** Set once the sends of the first release are in those indexes. */
   sendsIndexed: "pushtap:sends:indexed",
-  history: (hour: string) => `pushtap:history:${hour}`,
   totals: "pushtap:totals",
 
   pause: (project: string) => `pushtap:pause:${project}`,
-  rateLimit: (projectId: string) => `pushtap:rate:${projectId}`,
   workers: "pushtap:workers",
   webhooksWanted: "pushtap:webhooks:wanted",
   webhookOutbox: "pushtap:webhooks:outbox",

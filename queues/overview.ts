@@ -1,8 +1,7 @@
 import { DEFAULT_PROJECT } from "../src/fcm/account/projects.js";
 import type { Problem } from "../src/fcm/request/outcome.js";
+import { liveWorkers } from "./heartbeat.js";
 import { keys } from "./keys.js";
-import { script } from "./redis/script.js";
-import { WORKER_SILENCE_MS } from "./sends/record.js";
 import type { Store } from "./store.js";
 
 export interface ProjectOverview {
@@ -21,12 +20,8 @@ export interface Overview {
   projects: ProjectOverview[];
 }
 
-const liveWorkers = script(
-  `return redis.call('ZCOUNT', '${keys.workers}', now - ${WORKER_SILENCE_MS}, '+inf')`,
-);
-
 export async function countWorkers(store: Store): Promise<number> {
-  return Number(await liveWorkers(store.redis));
+  return (await liveWorkers(store.redis)).all;
 }
 
 /** The state of the whole service, over all of its workers. */

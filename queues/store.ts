@@ -14,7 +14,7 @@ import type { Connection, OutagePolicy } from "./redis/connection.js";
 import { startWarnings } from "./redis/inspection.js";
 import { monitorRedis } from "./redis/monitor.js";
 import { explainOutage } from "./redis/outages.js";
-import { script } from "./redis/script.js";
+import { luaScript } from "./redis/script.js";
 import { reachRedis } from "./redis/server.js";
 
 const settingsSchema = z.object({
@@ -36,11 +36,11 @@ export interface Store {
   close(): Promise<void>;
 }
 
-const markFormat = script(`redis.call('SETNX', '${keys.format}', ARGV[1])`, { evenWhenFull: true });
+const setOnce = luaScript("setOnce", { evenWhenFull: true });
 
 async function checkFormat(redis: Connection, name: string): Promise<void> {
   const version = await redis.get(keys.format);
-  if (version === null) await markFormat(redis, FORMAT_VERSION);
+  if (version === null) await setOnce(redis, "format", FORMAT_VERSION);
   else if (version !== String(FORMAT_VERSION)) {
     throw new InputError(
       "NEWER_FORMAT",
@@ -59,9 +59,9 @@ export async function openStore(
   try {
     const redis = await server.connect(policy, forService);
     await checkFormat(redis, server.name);
-    const jobs = new Jobs(redis);
-    await Promise.all(Object.values(jobs.queues).map((queue) => queue.waitUntilReady()));
     const projects = new Projects(environment);
+    const jobs = new Jobs(redis, projects.names);
+    await Promise.all(Object.values(jobs.queues).map((queue) => queue.waitUntilReady()));
     const topicClients = new Map<string, TopicClient>();
     const topicClient = (project: string): TopicClient => {
       const account = projects.account(project);

@@ -14,7 +14,7 @@ const BLOCKING_SILENCE_MS = 12_000;
 const RESEND_AFTER_MS = 500;
 
 /** Lua that lets a script write to a full Redis, which checks its memory only at a script's first write and allows any DEL. */
-export function evenWhenFull(unusedKey: string): string {
+function evenWhenFull(unusedKey: string): string {
   return `redis.call('DEL', '${unusedKey}') `;
 }
 
@@ -24,24 +24,13 @@ function optionsFor(policy: OutagePolicy): ClientOptions {
     connectTimeout: 5_000,
     socketTimeout: SILENCE_MS,
     disconnectTimeout: 100,
-    maxLoadingRetryTime: 500,
+    // That check prints to the console where INFO is forbidden. A Redis that is loading refuses commands anyway.
+    enableReadyCheck: false,
     retryStrategy: (attempt) => Math.min(attempt * 50, 500),
     ...(policy === "wait"
       ? { maxRetriesPerRequest: null }
       : { maxRetriesPerRequest: 0, enableOfflineQueue: false, commandTimeout: policy.failAfterMs }),
   };
-}
-
-/**
- * ioredis and BullMQ send a bare INFO on each connection. They print to the console if it is forbidden or shows an
- * evicting policy, and BullMQ gives up. pushtap reports both itself, once.
- */
-function makeInfoQuiet(command: Command): void {
-  const { resolve, reject } = command;
-  command.resolve = (text) => resolve(String(text).replace(/^maxmemory_policy:.*\r\n/m, ""));
-  // BullMQ reads only the version, and is given the one that it asks for.
-  command.reject = (error) =>
-    /^NOPERM|unknown command/.test(error.message) ? resolve("redis_version:6.2.0\r\n") : reject(error);
 }
 
 /** An ioredis client that stays with the primary through any failover, on a single Redis or a cluster. */
@@ -107,7 +96,6 @@ export class Connection extends Redis {
 
   override sendCommand(...args: Parameters<Redis["sendCommand"]>): unknown {
     const [command] = args;
-    if (command.name === "info" && command.args.length === 0) makeInfoQuiet(command);
     if (this.#topology?.tagsKeys) {
       for (const key of command.getKeys()) {
         const index = command.args.indexOf(key);
@@ -155,6 +143,7 @@ export class Connection extends Redis {
 }
 
 /** The options that put a BullMQ queue or worker on this connection. */
-export function bullOptions(redis: Redis): { connection: Redis; prefix: string } {
-  return { connection: redis, prefix: redis instanceof Connection && redis.topology ? HASH_TAG : "bull" };
+export function bullOptions(redis: Redis): { connection: Redis; prefix: string; skipVersionCheck: true } {
+  const prefix = redis instanceof Connection && redis.topology ? HASH_TAG : "bull";
+  return { connection: redis, prefix, skipVersionCheck: true };
 }

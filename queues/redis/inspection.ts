@@ -3,7 +3,7 @@ import type { Redis } from "ioredis";
 import type { Environment } from "../../src/settings/environment.js";
 import { laravelRedisAdvice } from "./address.js";
 import { bullOptions, type Connection } from "./connection.js";
-import { script } from "./script.js";
+import { luaScript } from "./script.js";
 
 /** The fields of `INFO`, which hosted servers answer even where they forbid `CONFIG`. */
 export type Info = Record<string, string | undefined>;
@@ -11,19 +11,7 @@ export type Info = Record<string, string | undefined>;
 /** BullMQ needs streams and BZPOPMIN. */
 export const OLDEST_VERSION = 5;
 
-/** Uses each kind of value under both key prefixes, as the queue does. It leaves a member for BZPOPMIN to take. */
-const tryCommands = script(
-  `
-local own, bull = 'pushtap:check:' .. ARGV[1], ARGV[2]
-for _, command in ipairs({ { 'SET', 1 }, { 'HSET', 1, 1 }, { 'RPUSH', 1 }, { 'SADD', 1 }, { 'XADD', '*', 1, 1 } }) do
-  redis.call(command[1], own, unpack(command, 2))
-  redis.call('UNLINK', own)
-end
-redis.call('ZADD', bull, 0, 0)
-redis.call('PEXPIRE', bull, 60000)
-`,
-  { evenWhenFull: true },
-);
+const tryCommands = luaScript("tryCommands", { evenWhenFull: true });
 
 /** Gives no fields if the server forbids `INFO`. */
 export async function readInfo(redis: Redis): Promise<Info> {
@@ -38,7 +26,7 @@ export async function requireUsable(redis: Redis): Promise<void> {
     throw new Error(`it has version ${version}, and the queue needs ${OLDEST_VERSION} or later`);
   const id = randomUUID();
   const bullKey = `${bullOptions(redis).prefix}:pushtap:check:${id}`;
-  await tryCommands(redis, id, bullKey);
+  await tryCommands(redis, id);
   await redis.bzpopmin(bullKey, 1);
 }
 

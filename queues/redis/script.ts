@@ -1,55 +1,64 @@
 import { createHash } from "node:crypto";
+import { readFileSync } from "node:fs";
 import type { Redis } from "ioredis";
 import { messageOf } from "../../src/errors.js";
-import { tagged } from "./cluster.js";
-import { Connection, evenWhenFull } from "./connection.js";
+import { packagePath } from "../../src/packagePath.js";
+import { HASH_TAG } from "./cluster.js";
+import { bullOptions, Connection } from "./connection.js";
 
 export type Script = (redis: Redis, ...args: (string | number)[]) => Promise<unknown>;
 
 export interface ScriptOptions {
   /** The script may write while Redis is full. On a worker's connection every script may. */
   evenWhenFull?: boolean;
+  /** Values that the script shares with TypeScript. Each becomes a local variable. */
+  constants?: Record<string, number | string>;
 }
 
-/** Scripts read the time from Redis, so the clocks of the hosts need not agree. */
-const CLOCK = `
-local clock = redis.call('TIME')
-local now = clock[1] * 1000 + math.floor(clock[2] / 1000)
-`;
+function readLua(name: string): string {
+  return readFileSync(packagePath("queues", "lua", `${name}.lua`), "utf8");
+}
 
-/** A key that is never written. */
-const NO_KEY = "pushtap:nothing";
-
-function compile(body: string, tagsKeys: boolean, whenFull: boolean): Script {
-  const lua = (whenFull ? evenWhenFull(NO_KEY) : "") + CLOCK + body;
-  const source = tagsKeys ? lua.replace(/(?<=['"])pushtap:/g, tagged) : lua;
-  const digest = createHash("sha1").update(source).digest("hex");
-  // A cluster routes by the declared key. Because it never exists, no script runs while the slot is half moved.
-  const keys = tagsKeys ? [NO_KEY] : [];
-  return (redis, ...args) =>
-    redis.evalsha(digest, keys.length, ...keys, ...args).catch((error: unknown) => {
+function scriptOf(body: () => string, { evenWhenFull, constants = {} }: ScriptOptions): Script {
+  let source: string | undefined;
+  let digest = "";
+  return (redis, ...args) => {
+    source ??= [
+      ...Object.entries(constants).map(([name, value]) => `local ${name} = ${JSON.stringify(value)}`),
+      readLua("shared/prelude"),
+      body(),
+    ].join("\n");
+    digest ||= createHash("sha1").update(source).digest("hex");
+    const own = redis instanceof Connection ? redis : undefined;
+    const isTagged = own?.topology?.tagsKeys;
+    // A cluster routes by the declared key. Because it never exists, no script runs while the slot is half moved.
+    const all = [
+      ...(isTagged ? [1, "pushtap:nothing"] : [0]),
+      ...args,
+      isTagged ? `${HASH_TAG}:` : "pushtap:",
+      bullOptions(redis).prefix,
+      Number(evenWhenFull === true || own?.policy === "wait"),
+    ];
+    return redis.call("evalsha", [digest, ...all]).catch((error: unknown) => {
       if (!messageOf(error).startsWith("NOSCRIPT")) throw error;
-      return redis.eval(source, keys.length, ...keys, ...args);
+      return redis.call("eval", [source ?? "", ...all]);
     });
+  };
 }
 
 /**
- * A Lua script, which Redis runs as one atomic step. It can read `now` in epoch milliseconds.
- * It must name its keys by literals that start with `pushtap:`, so that they can be tagged for a cluster.
+ * Returns the script that these files of `queues/lua` make in this order. Redis runs it as one atomic step.
+ * It reads the time as `now`, and starts each key with `prefix`.
  */
+export function luaScript(files: string | readonly string[], options: ScriptOptions = {}): Script {
+  return scriptOf(() => [files].flat().map(readLua).join("\n"), options);
+}
+
 export function script(body: string, options: ScriptOptions = {}): Script {
-  const variants: Script[] = [];
-  return (redis, ...args) => {
-    const own = redis instanceof Connection ? redis : undefined;
-    const tagsKeys = own?.topology?.tagsKeys ?? false;
-    const whenFull = options.evenWhenFull === true || own?.policy === "wait";
-    const index = Number(tagsKeys) * 2 + Number(whenFull);
-    variants[index] ??= compile(body, tagsKeys, whenFull);
-    return variants[index](redis, ...args);
-  };
+  return scriptOf(() => body, options);
 }
 
 /** The Lua expression for a key that TypeScript builds from one name, with a Lua variable as that name. */
 export function luaKey(key: (name: string) => string, variable: string): string {
-  return `'${key(`' .. ${variable} .. '`)}'`;
+  return `prefix .. '${key(`' .. ${variable} .. '`).slice("pushtap:".length)}'`;
 }

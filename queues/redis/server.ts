@@ -1,4 +1,5 @@
 import { once } from "node:events";
+import { setTimeout as delay } from "node:timers/promises";
 import { messageOf, PushtapError } from "../../src/errors.js";
 import type { Environment } from "../../src/settings/environment.js";
 import { ensureDataFolder } from "../../src/settings/privateFolder.js";
@@ -13,6 +14,7 @@ import { holdPrivateRedis } from "./privateRedis.js";
 export { isRedisOutage } from "./outages.js";
 
 const START_POLICY = { failAfterMs: 30_000 };
+const LOADING_POLL_MS = 500;
 const MAX_REDIRECTS = 5;
 
 /** The Redis of the settings: the one at `REDIS_URL`, or else the private one. */
@@ -31,6 +33,8 @@ async function open(client: Connection): Promise<void> {
     throw new Error(messageOf(error).replace(/^All sentinels.*Last error/, "no sentinel names the primary"));
   });
   await Promise.race([failed, client.connect()]);
+  const isLoading = (error: unknown): boolean => messageOf(error).startsWith("LOADING");
+  while (await client.ping().then(() => false, isLoading)) await delay(LOADING_POLL_MS);
   // Where the URL's database does not exist, ioredis would carry on in database 0.
   if (client.options.db) await client.select(client.options.db);
 }

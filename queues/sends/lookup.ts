@@ -4,7 +4,7 @@ import { type Problem, problemOf } from "../../src/fcm/request/outcome.js";
 import type { Recipient } from "../../src/fcm/request/recipients.js";
 import type { Addressee } from "../devices/device.js";
 import type { DeviceRegistry } from "../devices/registry.js";
-import { ALL_DEVICES, type SendSpec } from "./record.js";
+import type { SendSpec } from "./record.js";
 
 type Skipped = { outcome: "skipped" } & Problem;
 
@@ -33,17 +33,16 @@ export async function expandUsers(
 
 /**
  * Makes the check that runs just before recipients are sent, unless they need none. It leaves out devices that
- * were removed or are no longer their user's, and gives the others the locale that they have now.
+ * were removed or are no longer their user's, and sets the others' locale to the one that they have now.
  */
 export function recheckWith(
   registry: DeviceRegistry,
-  { label, kind, content }: SendSpec,
+  { to, kind, content }: SendSpec,
   onSkipped?: (recipient: Recipient) => void,
 ): (recipients: readonly Recipient[]) => Promise<readonly Recipient[]> {
-  const toAll = label === ALL_DEVICES;
-  // Release 0.1.0 stored no user with a recipient, so only the label tells whose its devices must be.
-  const [toUsers, onlyUser] = /^(?:user (.*)|\d+ users)$/s.exec(label) ?? [];
-  const isRight = ({ user = onlyUser }: Recipient, device: Addressee | undefined): boolean => {
+  const [toAll, toUsers] = [to.kind === "all", to.kind === "users"];
+  // The first release stored no user with a recipient.
+  const isRight = ({ user = to.user }: Recipient, device: Addressee | undefined): boolean => {
     if (toAll) return device !== undefined;
     return user === undefined ? !toUsers || device?.user !== undefined : device?.user === user;
   };

@@ -2,17 +2,18 @@ import { setTimeout as delay } from "node:timers/promises";
 import { InputError } from "../../src/errors.js";
 import { isRedisOutage } from "../redis/outages.js";
 import type { Store } from "../store.js";
-import { isFinished, readRecord, type SendRecord, type SendSummary } from "./record.js";
+import { isFinished, readRecord, type SendRecord, type SendSummary, wholeRecord } from "./record.js";
 import { failedRecipients } from "./results.js";
 import { cancel, read, reopen } from "./scripts.js";
 import { brokenStage, Stage } from "./stage.js";
 
 const POLL_EVERY_MS = 100;
 
+/** Returns a send with its whole message. */
 export async function getSend(store: Store, id: string): Promise<SendRecord> {
   // A colon would reach into the send's other keys.
   const record = /^[\w-]{1,100}$/.test(id) ? readRecord(await read(store.redis, id)) : undefined;
-  if (record) return record;
+  if (record) return wholeRecord(store.redis, record, ["spec"]);
   throw new InputError(
     "SEND_NOT_FOUND",
     `There is no send "${id.slice(0, 100)}". A finished send is kept for ${store.keepMs / 3_600_000} hours; "pushtap queue:status" lists the recent ones.`,
@@ -23,7 +24,6 @@ export async function getSend(store: Store, id: string): Promise<SendRecord> {
 export async function cancelSend(store: Store, id: string): Promise<SendSummary> {
   const before = await getSend(store, id);
   const record = readRecord(await cancel(store.redis, id, Number(before.spec.keepsAccepted ?? 0))) ?? before;
-  if (record.dueAt > record.now) await store.jobs.dropStart(id);
   return record.summary;
 }
 
@@ -47,9 +47,7 @@ export async function retrySend(store: Store, id: string): Promise<SendSummary> 
     await stage.discard();
     throw error;
   }
-  const { summary } = await getSend(store, id);
-  await store.jobs.start(id, 0, stage.size);
-  return summary;
+  return (await getSend(store, id)).summary;
 }
 
 export interface WaitOptions {

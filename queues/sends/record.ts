@@ -1,13 +1,15 @@
+import type { Redis } from "ioredis";
 import type { Content } from "../../src/fcm/message/content.js";
 import { msLeft } from "../../src/fcm/message/expiry.js";
-import type { RegistryAudience } from "../../src/fcm/message/prepare.js";
+import type { Audience, RegistryAudience } from "../../src/fcm/message/prepare.js";
 import type { AddressKind } from "../../src/fcm/request/addresses.js";
 import { type Problem, problemOf, type Summary } from "../../src/fcm/request/outcome.js";
+import { WORKER_SILENCE_MS } from "../heartbeat.js";
+import { keys } from "../keys.js";
+import type { LargeData } from "../largeData.js";
 
 /** A send this small is finished by its start job, and overtakes broadcasts. */
 export const EXPRESS_SIZE = 20;
-/** A worker that has not reported for this long counts as gone. */
-export const WORKER_SILENCE_MS = 10_000;
 
 /** The label of a send to all. */
 export const ALL_DEVICES = "all devices";
@@ -36,6 +38,8 @@ export interface SendSpec {
   kind: AddressKind;
   /** The recipients in a few words, with no whole token. */
   label: string;
+  /** Whom the request named. `user` is set if that was one user. */
+  to: { kind: Audience["kind"]; user?: string };
   /** Users' devices are narrowed to this platform. */
   platform?: RegistryAudience["platform"];
   expiresAt?: number;
@@ -57,8 +61,10 @@ export interface SendRecord {
   round: number;
   /** How many recipients were put in chunks, or after a retry, how many that queued again. */
   size: number;
-  /** Set until all devices are looked up, which starts when the send is due. A long list of users stays in Redis. */
-  audience?: RegistryAudience | "many users";
+  /** Set until all devices are looked up, which starts when the send is due. */
+  audience?: RegistryAudience;
+  /** The size of the large data that has stayed in Redis: `spec` then lacks its translations, or `audience` its users. */
+  unreadBytes: number;
   /** Between the windows of a send to all: where the next one starts, and about how many devices follow. */
   cursor?: string;
   unread?: number;
@@ -92,6 +98,14 @@ function parsed<Value>(json: string | null | undefined): Value | undefined {
   return json ? (JSON.parse(json) as Value) : undefined;
 }
 
+function readSpec(json: string): SendSpec {
+  const spec = JSON.parse(json) as SendSpec;
+  if (spec.to) return spec;
+  // Older releases kept only the label.
+  const [toUsers, user] = /^(?:user (.*)|\d+ users)$/s.exec(spec.label) ?? [];
+  return { ...spec, to: { kind: spec.label === ALL_DEVICES ? "all" : toUsers ? "users" : "list", user } };
+}
+
 export function readRecord([id, now, json, spec, pauseReason, workers]: Snapshot): SendRecord | undefined {
   if (!spec) return undefined;
   const fields = JSON.parse(json) as Fields;
@@ -117,7 +131,7 @@ export function readRecord([id, now, json, spec, pauseReason, workers]: Snapshot
     now,
     readAt: Date.now(),
     summary,
-    spec: JSON.parse(spec) as SendSpec,
+    spec: readSpec(spec),
     project: fields.project ?? "",
     createdAt,
     dueAt,
@@ -125,10 +139,36 @@ export function readRecord([id, now, json, spec, pauseReason, workers]: Snapshot
     round: Number(fields.round),
     size: Number(fields.size),
     audience: parsed(fields.audience),
+    unreadBytes: Number(fields.unreadBytes ?? 0),
     cursor: fields.cursor,
     unread: parsed(fields.unread),
     causes: dead || failed ? causesOf(fields) : [],
   };
+}
+
+/** Returns the record with the named fields read whole. */
+export async function wholeRecord(
+  redis: Redis,
+  record: SendRecord,
+  fields = ["spec", "audience"],
+): Promise<SendRecord> {
+  if (record.unreadBytes === 0) return record;
+  const [spec, audience] = await redis.hmget(keys.send(record.summary.id), ...fields);
+  return {
+    ...record,
+    spec: spec ? readSpec(spec) : record.spec,
+    audience: parsed(audience) ?? record.audience,
+  };
+}
+
+/** Runs `work` on the whole record, when its large data has its turn. */
+export function withLargeData<Result>(
+  redis: Redis,
+  turns: LargeData,
+  record: SendRecord,
+  work: (whole: SendRecord) => Promise<Result>,
+): Promise<Result> {
+  return turns.read(record.unreadBytes, async () => work(await wholeRecord(redis, record)));
 }
 
 export function msToExpiry({ spec, dueAt, now }: SendRecord): number {

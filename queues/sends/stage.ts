@@ -4,32 +4,16 @@ import { PushtapError } from "../../src/errors.js";
 import type { RecipientResult } from "../../src/fcm/request/outcome.js";
 import type { Recipient, RecipientBatches } from "../../src/fcm/request/recipients.js";
 import { keys } from "../keys.js";
-import { luaKey, script } from "../redis/script.js";
+import { luaScript } from "../redis/script.js";
 import { CHUNK_SIZE, chunkName, packRecipients } from "./chunks.js";
 import { Tally } from "./tally.js";
 
-/** The keys that a killed producer leaves behind expire after this long. */
-const ABANDONED_AFTER_MS = 3_600_000;
 const CHUNKS_PER_WRITE = 20;
 const ENTRIES_PER_WRITE = 2_000;
 /** A send to so few users goes into each user's index. A larger one keeps a set of its users. */
 const USERS_INDEXED_SINGLY = 20;
 
-/** Arguments: the stage's id, then for its chunks, rejected rows and users: how many values, and the values. */
-const write = script(`
-local id, at = ARGV[1], 2
-local function store(command, key)
-  local count = tonumber(ARGV[at])
-  if count > 0 then redis.call(command, key, unpack(ARGV, at + 1, at + count)) end
-  at = at + count + 1
-  return key
-end
-for _, key in ipairs({
-  store('HSET', ${luaKey(keys.stagedChunks, "id")}),
-  store('RPUSH', ${luaKey(keys.stagedRejected, "id")}),
-  store('SADD', ${luaKey(keys.stagedUsers, "id")}),
-}) do redis.call('PEXPIRE', key, ${ABANDONED_AFTER_MS}) end
-`);
+const write = luaScript("sends/writeStage");
 
 export function brokenStage(): PushtapError {
   return new PushtapError(
@@ -46,6 +30,7 @@ export class Stage {
   /** All recipients, and those among them that are to be sent. */
   total = 0;
   size = 0;
+  #accepted = 0;
   readonly #redis: Redis;
   readonly #round: number;
   /** Made at the first write. */
@@ -67,7 +52,7 @@ export class Stage {
     return Array.from({ length: this.#chunkCount }, (_, place) => chunkName(this.#round, place));
   }
 
-  /** `screen` gives the result of a recipient that is not to be sent. */
+  /** `screen` returns the result of a recipient that is not to be sent. */
   async fill(
     batches: RecipientBatches,
     screen?: (recipient: Recipient) => RecipientResult | undefined,
@@ -88,6 +73,12 @@ export class Stage {
     if (refusal) return;
     this.size++;
     if (this.#filling.push(recipient) === CHUNK_SIZE) this.#closeChunk();
+  }
+
+  /** Adds a recipient whose message FCM has accepted already. */
+  addAccepted(): void {
+    this.total++;
+    this.#accepted++;
   }
 
   /** Notes that the send names this user, so that it is listed among the user's sends. */
@@ -113,7 +104,8 @@ export class Stage {
       round: this.#round,
       size: this.size,
       failed,
-      skipped: this.total - this.size - failed,
+      accepted: this.#accepted,
+      skipped: this.total - this.size - failed - this.#accepted,
       chunks: this.#chunks,
       rejected: this.#tally.entries.rejected,
       causes: this.#tally.causes,

@@ -1,22 +1,15 @@
 import { createHash, type Hash, randomUUID } from "node:crypto";
 import { InputError } from "../../src/errors.js";
+import { type Content, collapseKeyOf } from "../../src/fcm/message/content.js";
 import { type Audience, addressKindOf, type PreparedSend } from "../../src/fcm/message/prepare.js";
 import { shortToken } from "../../src/fcm/request/addresses.js";
 import type { RecipientResult } from "../../src/fcm/request/outcome.js";
 import { tokenScreen } from "../../src/fcm/request/recipients.js";
-import { batched } from "../batch.js";
+import { SMALL_SEND_BYTES } from "../../src/fcm/request/sendJson.js";
 import type { Store } from "../store.js";
 import { recipientDetails } from "./chunks.js";
-import {
-  ALL_DEVICES,
-  isFinished,
-  msUntilStart,
-  readRecord,
-  type SendRecord,
-  type SendSpec,
-  type SendSummary,
-} from "./record.js";
-import { type Created, create } from "./scripts.js";
+import { ALL_DEVICES, readRecord, type SendRecord, type SendSpec, type SendSummary } from "./record.js";
+import { create, type Ended } from "./scripts.js";
 import { brokenStage, Stage } from "./stage.js";
 
 export interface SubmitOptions {
@@ -27,12 +20,20 @@ export interface SubmitOptions {
   onRead?(refusal: RecipientResult | undefined): void;
 }
 
-/** The first three arguments of the `create` script, after the id. */
-type NewSend = [description: string, stage: string, spec: string];
+/** What is known of a send that comes from another client's job. */
+export interface JobOrigin {
+  id: string;
+  /** On this machine's clock. */
+  dueAt: number;
+  /** How an attempt before storing went. The job that made an unsettled one gives the send its start job later. */
+  attempt?: "accepted" | "unsettled";
+}
 
 export interface Stored {
-  record: SendRecord;
   isNew: boolean;
+  ended?: Ended;
+  /** Left out for a job that has nothing more to do with its send. */
+  record?: SendRecord;
 }
 
 function labelOf(audience: Audience, total: number, noun: string): string {
@@ -55,7 +56,21 @@ function labelOf(audience: Audience, total: number, noun: string): string {
 export function specOf({ audience, content, schedule }: PreparedSend, total = 1, noun = "token"): SendSpec {
   const label = labelOf(audience, total, noun);
   const platform = "address" in audience ? undefined : audience.platform;
-  return { content, kind: addressKindOf(audience), label, platform, expiresAt: schedule.expiresAt };
+  const user = audience.kind === "users" && audience.users.length === 1 ? audience.users[0] : undefined;
+  const to = { kind: audience.kind, user };
+  return { content, kind: addressKindOf(audience), label, to, platform, expiresAt: schedule.expiresAt };
+}
+
+/** Returns the name under which Redis knows the message's collapse key, if it has one. */
+export function collapseNameOf(content: Content): string | undefined {
+  const key = collapseKeyOf(content);
+  return key && createHash("sha256").update(key).digest("base64url").slice(0, 22);
+}
+
+/** Returns what stands for a large spec in a snapshot: enough to list the send and to time it. */
+function briefOf(spec: SendSpec): string {
+  const { silent, data, notification, ttl } = spec.content;
+  return JSON.stringify({ ...spec, content: { silent, data, notification, ttl } });
 }
 
 /** Starts the fingerprint of a request. The order of data keys does not make it another request. */
@@ -65,19 +80,21 @@ function fingerprintOf({ content, schedule, audience }: PreparedSend, project: s
   return createHash("sha256").update(JSON.stringify([project, { ...content, data }, schedule, target]));
 }
 
-/** Reads the recipients into the stage, and describes the send for the `create` script. */
+/** Reads the recipients into the stage, and returns the arguments of the `create` script. */
 async function stageSend(
   store: Store,
   stage: Stage,
   send: PreparedSend,
   options: SubmitOptions,
-): Promise<NewSend> {
+  job?: JobOrigin,
+): Promise<string[]> {
   const { audience, schedule } = send;
   const { idempotencyKey } = options;
   const project = store.projects.nameOf(send.project);
   const fingerprint = idempotencyKey === undefined ? undefined : fingerprintOf(send, project);
   let noun = "token";
-  if ("address" in audience) stage.add({ row: 1, token: audience.address });
+  if (job?.attempt === "accepted") stage.addAccepted();
+  else if ("address" in audience) stage.add({ row: 1, token: audience.address });
   if (audience.kind === "users") {
     for (const user of audience.users) stage.noteUser(user);
     await stage.fill([]);
@@ -96,84 +113,50 @@ async function stageSend(
   }
 
   const inRegistry = audience.kind === "users" || audience.kind === "all";
+  const spec = { ...specOf(send, stage.total, noun), keepsAccepted: options.keepAccepted };
+  const specJson = JSON.stringify(spec);
   const description = {
     project,
     keepMs: store.keepMs,
     total: inRegistry ? await store.devices(project).count(audience) : stage.total,
     audience: inRegistry ? JSON.stringify(audience) : undefined,
     at: schedule.at,
-    delayMs: schedule.delayMs ?? 0,
+    delayMs: job ? job.dueAt - Date.now() : (schedule.delayMs ?? 0),
+    expiresAt: schedule.expiresAt,
+    brief: specJson.length > SMALL_SEND_BYTES ? briefOf(spec) : undefined,
+    collapse: collapseNameOf(send.content),
+    orderedAt: job && Math.max(job.dueAt, schedule.at ?? 0),
+    holdsJob: job?.attempt === "unsettled",
+    isQuiet: job && job.attempt !== "unsettled",
     idempotencyKey: idempotencyKey && createHash("sha256").update(idempotencyKey).digest("base64url"),
     fingerprint: fingerprint?.digest("base64url"),
   };
-  const spec = specOf(send, stage.total, noun);
-  spec.keepsAccepted = options.keepAccepted;
-  return [JSON.stringify(description), stage.pack(), JSON.stringify(spec)];
+  return [JSON.stringify(description), stage.pack(), specJson];
 }
 
-/** The stored send, or why there is none. */
-function readCreated([verdict, snapshot]: Created): Stored | Error {
-  const record = snapshot && readRecord(snapshot);
-  if (!record) return brokenStage();
-  if (verdict !== "conflict") return { record, isNew: verdict === "created" };
-  return new InputError(
-    "IDEMPOTENCY_CONFLICT",
-    `This idempotency key was used for a different request, send ${record.summary.id}. Use a new key for a new message.`,
-  );
-}
-
-/** Stores a send in one atomic step, or finds that it was stored before. */
-async function storeWith(
+/** Stores a send with its start job in one atomic step, or finds that it was stored before. */
+export async function storeSend(
   store: Store,
   send: PreparedSend,
   options: SubmitOptions,
-  commit: (store: Store, send: NewSend) => Promise<Stored | Error>,
+  job?: JobOrigin,
 ): Promise<Stored> {
   const stage = new Stage(store.redis, 0);
   try {
-    const stored = await commit(store, await stageSend(store, stage, send, options));
-    if (stored instanceof Error) throw stored;
-    return stored;
+    const args = await stageSend(store, stage, send, options, job);
+    const [verdict, ended, snapshot] = await create(store.redis, job?.id ?? randomUUID(), ...args);
+    const record = snapshot ? readRecord(snapshot) : undefined;
+    if (verdict === "broken") throw brokenStage();
+    if (verdict !== "conflict") return { isNew: verdict === "created", ended, record };
+    throw new InputError(
+      "IDEMPOTENCY_CONFLICT",
+      `This idempotency key was used for a different request, send ${record?.summary.id}. Use a new key for a new message.`,
+    );
   } catch (error) {
     await stage.discard();
     throw error;
   }
 }
-
-/** Stores the send of another client's job under `id`. That job is responsible for starting it. */
-export function storeSendOfJob(store: Store, send: PreparedSend, id: string, jobId: string): Promise<Stored> {
-  return storeWith(store, send, {}, async ({ redis }, fresh) =>
-    readCreated(await create(redis, id, ...fresh, jobId)),
-  );
-}
-
-/** Sends that are submitted together share one run of the script, and those that are due share one job. */
-const createAndStart = batched(async ({ redis, jobs }: Store, sends: NewSend[]) => {
-  const jobId = sends.length > 1 ? randomUUID() : "";
-  const results = (
-    await create.many(
-      redis,
-      sends.map((fresh) => [randomUUID(), ...fresh, jobId]),
-    )
-  ).map(readCreated);
-  const due: SendRecord[] = [];
-  const starting: Promise<void>[] = [];
-  for (const stored of results) {
-    if (stored instanceof Error || !stored.isNew || isFinished(stored.record.summary)) continue;
-    const { record } = stored;
-    if (jobId && record.dueAt <= record.now) due.push(record);
-    else starting.push(jobs.start(record.summary.id, msUntilStart(record), record.summary.pending));
-  }
-  // The sends are stored and must be acknowledged. If a job is not added now, a worker adds it.
-  await Promise.allSettled([
-    ...starting,
-    jobs.startTogether(
-      jobId,
-      due.map(({ summary }) => [summary.id, summary.pending]),
-    ),
-  ]);
-  return results;
-});
 
 /** Queues a send. Once this resolves, the whole send is in Redis. */
 export async function submitSend(
@@ -184,6 +167,7 @@ export async function submitSend(
   if (options.idempotencyKey !== undefined && !/^[^\n]{1,255}$/.test(options.idempotencyKey)) {
     throw new InputError("INVALID_REQUEST", "An idempotency key has 1 to 255 characters.");
   }
-  const { record, isNew } = await storeWith(store, send, options, createAndStart);
+  const { record, isNew } = await storeSend(store, send, options);
+  if (!record) throw brokenStage();
   return isNew ? record.summary : { ...record.summary, replayed: true };
 }

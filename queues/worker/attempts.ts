@@ -1,7 +1,7 @@
 import { InputError } from "../../src/errors.js";
 import { DEFAULT_PROJECT } from "../../src/fcm/account/projects.js";
 import type { FcmSettings } from "../../src/fcm/account/settings.js";
-import { EXPIRED } from "../../src/fcm/request/outcome.js";
+import { EXPIRED, problemOf } from "../../src/fcm/request/outcome.js";
 import type { Recipient } from "../../src/fcm/request/recipients.js";
 import { FcmClient } from "../../src/fcm/transport/client.js";
 import type { StopFlag } from "../../src/fcm/transport/pacer.js";
@@ -9,10 +9,11 @@ import type { Verdict } from "../../src/fcm/transport/verdict.js";
 import { sharedRateLimiter } from "../rateLimit.js";
 import type { Chunk } from "../sends/chunks.js";
 import { DEVICE_CHANGED, expandUsers, isUserEntry, NO_DEVICES, recheckWith } from "../sends/lookup.js";
-import { isExpress, msToExpiry, type SendRecord } from "../sends/record.js";
+import { EXPRESS_SIZE, isExpress, msToExpiry, type SendRecord } from "../sends/record.js";
+import { collapseNameOf } from "../sends/submit.js";
 import type { Store } from "../store.js";
-import { ActiveSends } from "./activeSends.js";
 import { ChunkResults } from "./chunkResults.js";
+import { NewestWins } from "./newest.js";
 
 /** FCM only validates this message, so it reaches nobody. Its answer shows whether the project may send at all. */
 const CONTROL = {
@@ -21,6 +22,8 @@ const CONTROL = {
   recipients: [{ row: 1, token: "pushtap-key-check" }],
   urgent: true,
 } as const;
+
+const SUPERSEDED = { outcome: "skipped", ...problemOf("SUPERSEDED") } as const;
 
 /** A bare 401 or 403, which may concern the project's key or only this one token. */
 function isAmbiguousRefusal(verdict: Verdict): boolean {
@@ -32,7 +35,6 @@ function isAmbiguousRefusal(verdict: Verdict): boolean {
 
 /** The worker's side that faces FCM: makes one attempt at a chunk, and stores nothing. */
 export class Attempts {
-  readonly active = new ActiveSends();
   readonly #store: Store;
   readonly #settings: FcmSettings;
   readonly #clients = new Map<string, FcmClient>();
@@ -63,8 +65,8 @@ export class Attempts {
   }
 
   /** An error after the first request has left is put in the results, since what was sent must still be counted. */
-  async make(record: SendRecord, chunk: Chunk): Promise<ChunkResults> {
-    const { summary, spec, project } = record;
+  async make(record: SendRecord, chunk: Chunk, signal: StopFlag): Promise<ChunkResults> {
+    const { spec, project } = record;
     const client = this.#clients.get(project);
     const isExpired = msToExpiry(record) <= 0;
     const recipients =
@@ -76,11 +78,11 @@ export class Attempts {
       for (const recipient of recipients) results.finish(recipient, { outcome: "failed", ...EXPIRED });
     } else if (client) {
       for (const entry of recipients.filter(isUserEntry)) results.finish(entry, NO_DEVICES);
-      try {
-        await this.active.during(summary.id, (signal) => this.#send(client, record, results, signal));
-      } catch (error) {
-        results.error = error;
-      }
+      const collapse = collapseNameOf(spec.content);
+      const newest = collapse ? new NewestWins(this.#store.redis, record, collapse) : undefined;
+      await this.#send(client, record, results, signal, newest)
+        .finally(() => newest?.end())
+        .catch((error: unknown) => (results.error = error));
     } else {
       const message = `A worker has no key for the project "${project}". Give every worker the same FIREBASE_CREDENTIALS settings.`;
       results.pauseReason = { code: "NO_CREDENTIALS", message };
@@ -94,11 +96,24 @@ export class Attempts {
     for (const client of this.#clients.values()) client.close();
   }
 
-  async #send(client: FcmClient, record: SendRecord, results: ChunkResults, signal: StopFlag): Promise<void> {
+  async #send(
+    client: FcmClient,
+    record: SendRecord,
+    results: ChunkResults,
+    signal: StopFlag,
+    newest?: NewestWins,
+  ): Promise<void> {
     const { spec, project, dueAt, now, readAt } = record;
-    const recheck = recheckWith(this.#store.devices(project), spec, (moved) =>
+    const stillTheirs = recheckWith(this.#store.devices(project), spec, (moved) =>
       results.finish(moved, DEVICE_CHANGED),
     );
+    const recheck = async (released: readonly Recipient[]): Promise<readonly Recipient[]> => {
+      const wanted = await stillTheirs(released);
+      if (!newest) return wanted;
+      const superseded = new Set(await newest.superseded(wanted));
+      for (const recipient of superseded) results.finish(recipient, SUPERSEDED);
+      return wanted.filter((recipient) => !superseded.has(recipient));
+    };
     const attempt = (
       recipients: Recipient[],
       onVerdict: (recipient: Recipient, verdict: Verdict) => void,
@@ -108,10 +123,14 @@ export class Attempts {
         timing: { now: now + Date.now() - readAt, dueAt, expiresAt: spec.expiresAt },
         kind: spec.kind,
         recipients,
-        urgent: isExpress(record),
+        // A few users may turn out to have thousands of devices.
+        urgent: isExpress(record) && recipients.length <= EXPRESS_SIZE,
         signal,
         recheck,
-        onVerdict,
+        onVerdict(recipient, verdict) {
+          newest?.observe(recipient, verdict);
+          onVerdict(recipient, verdict);
+        },
       });
 
     const refused: Recipient[] = [];

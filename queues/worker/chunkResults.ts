@@ -43,13 +43,6 @@ export class ChunkResults {
     return this.#tally.counts.accepted === this.#chunk.recipients.length + this.#added;
   }
 
-  /** Whether the whole send is one accepted recipient, with nothing else to store. */
-  get isOneAccepted(): boolean {
-    const { summary, spec, audience } = this.#record;
-    const isOne = summary.total + this.#added === 1 && !audience && !spec.keepsAccepted;
-    return isOne && this.isAllAccepted && summary.state === "sending";
-  }
-
   /** Whether this attempt showed that a paused project works again. */
   get endsPause(): boolean {
     return this.#record.summary.state === "paused" && this.#reachedFcm && !this.pauseReason;

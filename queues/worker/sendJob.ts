@@ -1,108 +1,84 @@
 import { hash } from "node:crypto";
-import type { Job } from "bullmq";
+import { collapseKeyOf } from "../../src/fcm/message/content.js";
 import type { PreparedSend } from "../../src/fcm/message/prepare.js";
-import { type Chunk, chunkName } from "../sends/chunks.js";
-import { isFinished, msUntilStart, type SendRecord } from "../sends/record.js";
-import { specOf, storeSendOfJob } from "../sends/submit.js";
+import { chunkName } from "../sends/chunks.js";
+import type { SendRecord } from "../sends/record.js";
+import { ensureJob } from "../sends/scripts.js";
+import { specOf, storeSend } from "../sends/submit.js";
 import type { Store } from "../store.js";
-import type { ChunkResults } from "./chunkResults.js";
+import type { RawJob } from "./consumer.js";
 import type { Runner } from "./runner.js";
-import { createAccepted } from "./scripts.js";
 
-export type SendJob = Pick<Job<unknown>, "id" | "data" | "timestamp" | "attemptsStarted" | "opts">;
-
-/** A job's request, with the id of its send and the time at which it is due on this machine's clock. */
-interface JobRequest {
-  id: string;
-  send: PreparedSend;
-  dueAt: number;
+/** Returns when the job was due, by the clock of the client that added it. */
+async function dueTimeOf({ redis, jobs }: Store, { id, timestamp, delayMs }: RawJob): Promise<number> {
+  const noted = delayMs > 0 && (await redis.hget(jobs.queues.express.toKey(id), "dueAt"));
+  return Math.min(Date.now(), Number(noted) || Math.round(timestamp + delayMs) || Date.now());
 }
 
-interface EarlyAttempt {
-  record: SendRecord;
-  chunk: Chunk;
-  results: ChunkResults;
-}
-
-/** Tries a message to one address before it is stored, if it is due. If the worker dies, the job runs again. */
-async function attemptEarly(
-  store: Store,
-  { attempts }: Runner,
-  { id, send, dueAt }: JobRequest,
-): Promise<EarlyAttempt | undefined> {
-  const { audience, schedule } = send;
-  const project = store.projects.nameOf(send.project);
+/** Returns the record that a send to one address would have if it were stored now. */
+function unstoredRecord(id: string, send: PreparedSend, project: string, dueAt: number): SendRecord {
   const now = Date.now();
-  const isDue = schedule.at === undefined && dueAt <= now;
-  if (!("address" in audience) || !isDue || !attempts.healthyProjects.has(project)) return undefined;
-  const record: SendRecord = {
-    now,
-    readAt: now,
-    summary: { id, state: "sending", total: 1, accepted: 0, dead: 0, failed: 0, skipped: 0, pending: 1 },
-    spec: specOf(send),
-    project,
-    createdAt: now,
-    dueAt,
-    round: 0,
-    size: 1,
-    causes: [],
-  };
-  const recipients = [{ row: 1, token: audience.address }];
-  const chunk = { name: chunkName(0, 0), revision: 0, attempts: 0, recipients };
-  return { record, chunk, results: await attempts.make(record, chunk) };
-}
-
-/** Stores the send, with the result of any early attempt. Gives its record, unless nothing is left to do. */
-async function storeSend(
-  store: Store,
-  runner: Runner,
-  job: SendJob,
-  request: JobRequest,
-): Promise<SendRecord | undefined> {
-  const { id, send, dueAt } = request;
-  const early = job.attemptsStarted === 1 ? await attemptEarly(store, runner, request) : undefined;
-  const delayMs = dueAt - Date.now();
-  if (early?.results.isAllAccepted) {
-    const { spec, project } = early.record;
-    runner.announce(
-      await createAccepted(store.redis, id, JSON.stringify(spec), project, store.keepMs, delayMs),
-    );
-    return undefined;
-  }
-
-  const dated = { ...send, schedule: { ...send.schedule, delayMs } };
-  const { record, isNew } = await storeSendOfJob(store, dated, id, job.id ?? "");
-  if (isFinished(record.summary)) {
-    if (isNew) runner.emit("send:finished", { ...record.summary, project: record.project });
-    return undefined;
-  }
-  if (!early) return record;
-  // A token that was registered again during the early attempt must stay, so the send dates from before it.
-  const createdAt = record.now - (Date.now() - early.record.now);
-  const isDone = await runner.storeResults({ ...record, createdAt }, early.chunk, early.results);
-  return isDone ? undefined : record;
+  const summary = {
+    id,
+    state: "sending",
+    total: 1,
+    accepted: 0,
+    dead: 0,
+    failed: 0,
+    skipped: 0,
+    pending: 1,
+  } as const;
+  const times = { now, readAt: now, createdAt: now, dueAt };
+  return { ...times, summary, spec: specOf(send), project, round: 0, size: 1, unreadBytes: 0, causes: [] };
 }
 
 /**
- * Takes over a `send` job that another BullMQ client added. The send is named after the job,
- * so a job that runs twice finds its own send. The job's result is that name.
+ * Stores the send of a `send` job that another BullMQ client added. The send is named after the job, so a job that
+ * runs twice finds its own send. A message to one address is tried first, while the job itself keeps it safe.
  */
 export async function takeSendJob(
   store: Store,
   runner: Runner,
-  job: SendJob,
+  job: RawJob,
   send: PreparedSend,
 ): Promise<{ id: string }> {
   const id = hash("sha256", `${job.id}:${job.timestamp}`).slice(0, 32);
+  const { audience, schedule, content } = send;
+  const project = store.projects.nameOf(send.project);
   // The request's delay and TTL count from when the job was due, not from when a worker took it.
-  const jobDueAt = Math.min(Date.now(), Math.round(job.timestamp + (job.opts.delay ?? 0)) || Date.now());
-  const request = { id, send, dueAt: jobDueAt + (send.schedule.delayMs ?? 0) };
-  const record = await runner.inExpressLane(id, 1, () => storeSend(store, runner, job, request));
-  if (!record) return { id };
-  // Starting the send here saves a small one a second job. If this job ran before, that second job may exist.
-  const { pending } = record.summary;
-  const next =
-    job.attemptsStarted === 1 ? await runner.advance(id, "", pending) : { afterMs: msUntilStart(record) };
-  if (next !== "done") await store.jobs.start(id, next.afterMs, pending);
+  const dueAt = (await dueTimeOf(store, job)) + (schedule.delayMs ?? 0);
+  const save = async (attempt?: "accepted" | "unsettled"): Promise<SendRecord | undefined> => {
+    const { record, ended } = await storeSend(store, send, {}, { id, dueAt, attempt });
+    runner.announce(ended);
+    return record;
+  };
+
+  await runner.oneAtATime(id, async () => {
+    // Where there are several projects, one that waits for its rate limit must not hold up this queue.
+    const mayWait = store.projects.names.length === 1 || !runner.lanes.isFull(project);
+    const isDue = job.isFirstRun && schedule.at === undefined && dueAt <= Date.now();
+    const isPlain = "address" in audience && collapseKeyOf(content) === undefined;
+    if (!isPlain || !isDue || !mayWait || !runner.attempts.healthyProjects.has(project)) return save();
+
+    const early = unstoredRecord(id, send, project, dueAt);
+    const chunk = {
+      name: chunkName(0, 0),
+      revision: 0,
+      attempts: 0,
+      recipients: [{ row: 1, token: audience.address }],
+    };
+    return runner.lanes.run(early, 1, async (_, signal) => {
+      const results = await runner.attempts.make(early, chunk, signal);
+      const record = await save(results.isAllAccepted ? "accepted" : "unsettled");
+      if (!record) return;
+      // A token that was registered again during the attempt must stay, so the send dates from before it.
+      await runner.storeResults(
+        { ...record, createdAt: record.now - (Date.now() - early.now) },
+        chunk,
+        results,
+      );
+      await ensureJob(store.redis, id);
+    });
+  });
   return { id };
 }

@@ -1,11 +1,9 @@
 /** Looks up the devices of a send to users or to all. All devices are read in windows, to keep Redis's memory flat. */
-import type { RegistryAudience } from "../../src/fcm/message/prepare.js";
-import { keys } from "../keys.js";
 import { CHUNK_SIZE } from "../sends/chunks.js";
 import { EXPRESS_SIZE, msToExpiry, type SendRecord } from "../sends/record.js";
+import { addDevices, type Ended } from "../sends/scripts.js";
 import { Stage } from "../sends/stage.js";
 import type { Store } from "../store.js";
-import { addDevices, type Ended } from "./scripts.js";
 
 const DEVICES_PER_READ = 500;
 /** One script stores a window, and Redis serves nobody else meanwhile. */
@@ -32,12 +30,7 @@ export interface Lookup {
 
 /** Adds the next devices to the send, and unless it is a small one, their jobs. */
 export async function lookUpDevices({ redis, devices, jobs }: Store, record: SendRecord): Promise<Lookup> {
-  const audience =
-    record.audience === "many users"
-      ? (JSON.parse(
-          (await redis.hget(keys.send(record.summary.id), "audience")) ?? "null",
-        ) as RegistryAudience | null)
-      : record.audience;
+  const { audience } = record;
   if (!audience) return { hasJobs: false, ended: null };
   const registry = devices(record.project);
   const stage = new Stage(redis, record.round + 1);

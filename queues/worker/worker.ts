@@ -5,31 +5,32 @@ import { Projects } from "../../src/fcm/account/projects.js";
 import { fcmSettings } from "../../src/fcm/account/settings.js";
 import { eventGuardOf } from "../../src/fcm/message/eventGuard.js";
 import type { Environment } from "../../src/settings/environment.js";
-import { QUEUE_NAMES } from "../jobs.js";
-import { keys } from "../keys.js";
+import { sendHeartbeat } from "../heartbeat.js";
+import { projectQueueName, projectsWithQueues, QUEUE_NAMES } from "../jobs.js";
 import type { Log } from "../log.js";
 import { bullOptions } from "../redis/connection.js";
 import { monitorRedis } from "../redis/monitor.js";
+import { CHUNK_SIZE } from "../sends/chunks.js";
 import { openStore } from "../store.js";
-import { COMPLETED_JOBS_KEPT } from "./backlog.js";
+import { COMPLETED_JOBS_KEPT, Consumer } from "./consumer.js";
 import type { WorkerEmitter } from "./events.js";
-import { ExpressWorker } from "./expressWorker.js";
-import {
-  COMPLETED_JOBS_KEPT_MS,
-  removeOldJobs,
-  repeat,
-  reportAlive,
-  restartStalledSends,
-} from "./maintenance.js";
+import { BULK_IN_FLIGHT, EXPRESS_IN_FLIGHT } from "./lanes.js";
+import { watchLoad } from "./load.js";
+import { COMPLETED_JOBS_KEPT_MS, removeOldJobs, repeat, startDueSends } from "./maintenance.js";
 import { jobProcessor } from "./processor.js";
-import { EXPRESS_IN_FLIGHT, Runner } from "./runner.js";
+import { Runner } from "./runner.js";
 import { postWebhook, relayOutbox, webhookJobSchema, webhookTarget } from "./webhooks.js";
 
-/** A chunk has 100 recipients. With the 400 of small sends, a worker has at most 2,000 in flight. */
-const CHUNKS_AT_ONCE = 16;
+/** A worker holds more jobs than it may have in flight, so that no lane waits for Redis. */
+const SPARE_JOBS = { express: 200, bulk: 8 };
 const WEBHOOKS_AT_ONCE = 8;
 /** A killed worker's jobs run again within 16 s: their lock expires, and at most two stalled checks pass. */
-const RECOVERY = { lockDuration: 10_000, stalledInterval: 3_000, maxStalledCount: 1_000_000 };
+const RECOVERY = {
+  lockDuration: 10_000,
+  lockRenewTime: 2_000,
+  stalledInterval: 3_000,
+  maxStalledCount: 1_000_000,
+};
 const DRAIN_MARGIN_MS = 5_000;
 
 export interface RunningWorker {
@@ -49,8 +50,15 @@ export async function runWorker(environment: Environment, log: Log): Promise<Run
 
   const store = await openStore(environment, "wait");
   const runner = new Runner(store, settings, log);
-  const id = randomUUID();
-  await reportAlive(store, id, webhooks !== undefined);
+  const projects = projectsWithQueues(store.projects.names);
+  const heartbeat = {
+    id: randomUUID(),
+    keepMs: store.keepMs,
+    postsWebhooks: webhooks !== undefined,
+    projects,
+  };
+  await sendHeartbeat(store.redis, heartbeat);
+  await startDueSends(store);
 
   const { isReady, canDrain, onError } = monitorRedis(store, log);
 
@@ -62,21 +70,23 @@ export async function runWorker(environment: Environment, log: Log): Promise<Run
     removeOnFail: { age: Math.ceil(store.keepMs / 1000), count: 10_000 },
   };
   const processor = jobProcessor({ store, runner, guard, log, onError });
-  const consumers: Worker[] = [
-    new ExpressWorker(processor, { ...options, concurrency: EXPRESS_IN_FLIGHT }),
-    new Worker(QUEUE_NAMES.bulk, processor.process, { ...options, concurrency: CHUNKS_AT_ONCE }),
+  const load = watchLoad(RECOVERY.lockDuration);
+  const consume = (name: string, slots: number, takesBatches = true): Worker =>
+    new Consumer(name, processor, { ...options, slots, takesBatches, lockMs: load.lockMs });
+  const consumers = [
+    consume(QUEUE_NAMES.express, EXPRESS_IN_FLIGHT * store.projects.names.length + SPARE_JOBS.express),
+    consume(QUEUE_NAMES.bulk, BULK_IN_FLIGHT / CHUNK_SIZE + SPARE_JOBS.bulk, false),
+    ...projects.map((name) => consume(projectQueueName(name), EXPRESS_IN_FLIGHT + SPARE_JOBS.express)),
   ];
   const timers = [
     repeat(30_000, () => removeOldJobs(store), onError),
     ...store.projects.names.map((name) =>
       repeat(1_000, () => store.devices(name).topics.applyDue(), onError),
     ),
-    repeat(100, () => runner.active.check(store.redis), onError),
-    repeat(
-      2_000,
-      () => Promise.all([reportAlive(store, id, webhooks !== undefined), restartStalledSends(store)]),
-      onError,
-    ),
+    repeat(100, () => runner.lanes.abortEnded(), onError),
+    repeat(200, () => startDueSends(store), onError),
+    repeat(2_000, () => sendHeartbeat(store.redis, heartbeat), onError),
+    load.stop,
   ];
   if (webhooks) {
     const post = (job: Job): Promise<void> =>
@@ -95,11 +105,11 @@ export async function runWorker(environment: Environment, log: Log): Promise<Run
 
   async function close(): Promise<void> {
     for (const stop of timers) stop();
-    runner.active.stop();
+    runner.lanes.stop();
     // Without Redis nothing can be counted; the next worker takes those jobs over.
     const force = !canDrain();
     const drained = Promise.all(consumers.map((consumer) => consumer.close(force))).then(() =>
-      canDrain() ? store.redis.zrem(keys.workers, id) : undefined,
+      canDrain() ? sendHeartbeat(store.redis, heartbeat, false) : undefined,
     );
     const waited = new AbortController();
     await Promise.race([drained, delay(settings.timeoutMs + DRAIN_MARGIN_MS, undefined, waited)]).catch(

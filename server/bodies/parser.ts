@@ -1,8 +1,8 @@
 import { isUtf8 } from "node:buffer";
 import type { FastifyInstance, FastifyRequest } from "fastify";
-import { Semaphore } from "../../queues/worker/semaphore.js";
+import { LargeData } from "../../queues/largeData.js";
 import { checkJson } from "../../src/exactJson.js";
-import { checkSendJson, SEND_BYTES_AT_ONCE, SMALL_SEND_BYTES } from "../../src/fcm/request/sendJson.js";
+import { checkSendJson, SMALL_SEND_BYTES } from "../../src/fcm/request/sendJson.js";
 import { checkForm, notUtf8 } from "./form.js";
 
 declare module "fastify" {
@@ -31,11 +31,11 @@ function checkBody({ headers, routeOptions }: FastifyRequest, body: Buffer): () 
  * take turns, and wait as bytes outside the heap until the earlier ones have been answered.
  */
 export function acceptAnyBody(app: FastifyInstance): void {
-  const turns = new Semaphore(SEND_BYTES_AT_ONCE);
+  const turns = new LargeData();
   const endTurn = new WeakMap<FastifyRequest, () => void>();
   const takeTurn = (request: FastifyRequest, bytes: number): Promise<void> =>
     new Promise((begin) =>
-      turns.run(
+      turns.read(
         bytes,
         () =>
           new Promise<void>((end) => {

@@ -35,6 +35,7 @@ export const OUTCOME_MEANINGS = {
   REPEATED: "This token came earlier in the list.",
   SENDER_ID_MISMATCH:
     "The token belongs to another Firebase project than the service account. Use the key of the project in the app's google-services.json.",
+  SUPERSEDED: "A newer message with the same collapse key has gone to this device.",
   THIRD_PARTY_AUTH_ERROR:
     "Apple refused the project's APNs key. Upload a valid one under Firebase Console > Project settings > Cloud Messaging.",
   TIMEOUT: "FCM did not answer in time. It may still have taken the message.",

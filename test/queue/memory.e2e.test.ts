@@ -1,7 +1,8 @@
 import { describe, expect, test } from "vitest";
+import { sendHeartbeat } from "../../queues/heartbeat.js";
 import { keys } from "../../queues/keys.js";
 import { cancelSend, getSend } from "../../queues/sends/manage.js";
-import { removeOldJobs, reportAlive } from "../../queues/worker/maintenance.js";
+import { removeOldJobs } from "../../queues/worker/maintenance.js";
 import { tokens } from "../support/push.js";
 import { setUp, usedMemory } from "./support.js";
 
@@ -96,22 +97,18 @@ test("every key of a finished send expires", async () => {
   const lasting = [];
   for (const key of await store.redis.keys("pushtap:[^d]*"))
     if ((await store.redis.pttl(key)) === -1) lasting.push(key);
-  expect(lasting.sort()).toEqual([
-    keys.format,
-    keys.cancelledSends,
-    keys.recentSends,
-    keys.totals,
-    keys.workers,
-  ]);
+  expect(lasting.sort()).toEqual([keys.format, keys.cancelledSends, keys.recentSends, keys.totals]);
 });
 
 test("events are dropped once webhooks have been off for an hour", async () => {
   const { store, submit } = await setUp();
-  await reportAlive(store, "with-url", true);
+  const beat = (postsWebhooks) =>
+    sendHeartbeat(store.redis, { id: "worker", keepMs: store.keepMs, postsWebhooks, projects: [] });
+  await beat(true);
   await submit({ to: { tokens: [] } });
   await store.jobs.queues.webhooks.add("send.finished", {}, { delay: 60_000 });
   const kept = async () => {
-    await reportAlive(store, "without-url", false);
+    await beat(false);
     await removeOldJobs(store);
     return [await store.redis.llen(keys.webhookOutbox), await store.jobs.queues.webhooks.count()];
   };

@@ -3,7 +3,7 @@ import { keys } from "../../queues/keys.js";
 import { getSend } from "../../queues/sends/manage.js";
 import { submitSend } from "../../queues/sends/submit.js";
 import { openStore } from "../../queues/store.js";
-import { restartStalledSends } from "../../queues/worker/maintenance.js";
+import { startDueSends } from "../../queues/worker/maintenance.js";
 import { prepareMany } from "../../src/fcm/message/prepare.js";
 import { tokens } from "../support/push.js";
 import { setUp } from "./support.js";
@@ -31,7 +31,7 @@ test("the chunks of an evicted send are freed", async () => {
   const { id } = await submit({ to: { tokens: tokens(300) } });
   await store.redis.del(keys.send(id));
   await makeOverdue(store);
-  await restartStalledSends(store);
+  await startDueSends(store);
   expect(await store.redis.exists(keys.chunks(id), keys.openSends, keys.unfinishedSends)).toBe(0);
 });
 
@@ -117,42 +117,6 @@ test("a send that waits says why", async () => {
 });
 
 describe("sends that are queued together", () => {
-  test("share one job, keep their own results, and are not started twice while it waits", async () => {
-    const { fcm, store, submit, finished, addWorker } = await setUp();
-    const list = tokens(40);
-    fcm.faults.add({ kind: "unavailable", token: list[1], times: 2 });
-    fcm.faults.add({ kind: "dead-token", token: list[2] });
-    const [later, ...sends] = await Promise.all([
-      submit({ to: { token: "later" }, delay: "1h" }),
-      ...list.map((token) => submit({ to: { token } })),
-    ]);
-    await store.redis.zrem(keys.openSends, later.id);
-    await makeOverdue(store);
-    await restartStalledSends(store);
-    expect(await store.jobs.queues.express.getJobCounts("waiting", "delayed")).toMatchObject({
-      waiting: 1,
-      delayed: 1,
-    });
-    await addWorker();
-    expect((await Promise.all(sends.map(finished))).map(({ accepted }) => accepted)).toEqual(
-      list.map((_, index) => Number(index !== 2)),
-    );
-    expect(fcm.inbox.totals()).toMatchObject({ recipients: 39, repeats: 0 });
-  });
-
-  test("are started again if that job is lost", async () => {
-    const { store, submit, finished, addWorker } = await setUp();
-    const sends = await Promise.all(tokens(3).map((token) => submit({ to: { token } })));
-    await store.jobs.queues.express.drain();
-    await makeOverdue(store);
-    await addWorker();
-    expect(await Promise.all(sends.map(finished))).toMatchObject([
-      { accepted: 1 },
-      { accepted: 1 },
-      { accepted: 1 },
-    ]);
-  });
-
   test("under one idempotency key become one, and a conflict refuses only its own call", async () => {
     const { submit } = await setUp();
     const [first, repeat, conflict, other] = await Promise.allSettled([

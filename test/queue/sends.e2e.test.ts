@@ -67,7 +67,7 @@ describe("counts", () => {
     const runner = new Runner(store, fcmSettings(env), createLog({ PUSHTAP_LOG_LEVEL: "silent" }));
     onTestFinished(() => runner.close());
     const { id } = await submit({ to: { tokens: ["first", "last"] } });
-    expect((await runner.advance(id)).afterMs).toBeGreaterThan(500_000);
+    expect((await runner.start(id)).afterMs).toBeGreaterThan(500_000);
   });
 
   test("a pause uses up no attempts", async () => {
@@ -89,7 +89,7 @@ describe("counts", () => {
     );
     onTestFinished(() => runners.forEach((runner) => void runner.close()));
     const send = await submit({ to: { tokens: tokens(150) } });
-    await Promise.all(runners.map((runner) => runner.advance(send.id, "0.0")));
+    await Promise.all(runners.map((runner) => runner.sendChunk(send.id, "0.0")));
     expect(fcm.inbox.totals()).toMatchObject({ recipients: 100, repeats: 100 });
     expect(await status(send)).toMatchObject({ state: "sending", accepted: 100, pending: 50 });
   });

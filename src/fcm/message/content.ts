@@ -80,6 +80,12 @@ export function apsOf(overrides: Overrides | undefined): Record<string, unknown>
   return isRecord(aps) ? aps : {};
 }
 
+/** Returns the key by which a newer message replaces this one. A dry run replaces nothing. */
+export function collapseKeyOf({ collapseKey, overrides, dryRun }: Content): string | undefined {
+  if (dryRun) return undefined;
+  return collapseKey ?? overrides?.android?.collapse_key ?? overrides?.apns?.headers?.["apns-collapse-id"];
+}
+
 function overridesOf({ android, apns, webpush, fcmOptions }: ParsedPush): Overrides | undefined {
   if (!android && !apns && !webpush && !fcmOptions) return undefined;
   checkDataKeys({ ...android?.data, ...webpush?.data });

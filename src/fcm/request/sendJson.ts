@@ -6,8 +6,6 @@ import { isRecord } from "./phpShapes.js";
 export const MAX_SEND_BYTES = 32 * 1024 * 1024;
 /** A larger request waits its turn as bytes, because parsed it may take twenty times its size in the heap. */
 export const SMALL_SEND_BYTES = 16 * 1024;
-/** So many bytes of large requests are worked on at once. */
-export const SEND_BYTES_AT_ONCE = 2 * 1024 * 1024;
 /** Far more than FCM's 4 KiB, as a request may hold translations and fields for each platform. */
 const MAX_MESSAGE_BYTES = 1024 * 1024;
 const MAX_TARGET_KEYS_LENGTH = 1_000;

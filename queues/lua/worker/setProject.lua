@@ -1,0 +1,3 @@
+return forEachSend(function(project)
+  if field('project') then redis.call('HSET', send, 'project', project) end
+end)
