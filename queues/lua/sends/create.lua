@@ -22,7 +22,7 @@ return forEachSend(function(new, stageJson, spec)
   local startsAt = math.max(now, dueAt)
   local score = startsAt == now and nowText or startsAt
   redis.call('HSET', send, 'spec', spec, 'project', new.project, 'keepMs', new.keepMs, 'total', new.total,
-    'accepted', stage.accepted, 'createdAt', nowText, 'dueAt', dueAt, 'round', '0', 'size', stage.size, 'job', '')
+    'accepted', stage.accepted, 'createdAt', nowText, 'dueAt', dueAt, 'round', '0', 'size', stage.size + stage.accepted, 'job', '')
   if stage.accepted > 0 then addToTotals(new.project, 'accepted', stage.accepted) end
   if new.brief then redis.call('HSET', send, 'brief', new.brief) end
   if new.audience then redis.call('HSET', send, 'audience', new.audience) end
