@@ -32,10 +32,6 @@ export const keys = {
   webhookOutbox: "pushtap:webhooks:outbox",
 
   devices: (project: string) => `pushtap:devices:${project}`,
-  deviceOrder: (project: string) => `pushtap:devices:${project}:order`,
-  unclaimedCount: (project: string) => `pushtap:devices:${project}:unclaimed`,
-  /** Followed by the user's id. */
-  userPrefix: (project: string) => `pushtap:devices:${project}:user:`,
   /** Followed by the user's id. */
   userTopicsPrefix: (project: string) => `pushtap:devices:${project}:topics:`,
   /** Subscriptions that FCM has yet to change, by the time of their next attempt. */

@@ -1,0 +1,15 @@
+-- Arguments: project, a time, then ids. Removes those not seen after that time, and returns how many, and the recorded
+-- changes.
+local removed = 0
+for at = 3, #ARGV do
+  local id = ARGV[at]
+  local device = load(id)
+  if device and device[SEEN_AT] <= tonumber(ARGV[2]) then
+    redis.call('HDEL', devices, id)
+    redis.call('ZREM', order, id)
+    setUser(id, device, '')
+    if device[UNCLAIMED] == 1 then redis.call('DECR', unclaimed) end
+    removed = removed + 1
+  end
+end
+return { removed, recorded }
