@@ -9,8 +9,8 @@ import {
   type WriteOptions,
   type WriteResult,
 } from "./src/nfc/station.js";
-import { parseSecretMasterKey } from "./src/nfc/sun/keys.js";
-import { type Tap, verifyLink } from "./src/nfc/sun/link.js";
+import { parseKeyRing, type SunKeys } from "./src/nfc/sun/keys.js";
+import { type Tap, verifyLink } from "./src/nfc/sun/verify.js";
 
 export { NfcError, type NfcErrorCode } from "./src/nfc/nfcError.js";
 export type {
@@ -25,7 +25,7 @@ export type {
   WatchOptions,
 } from "./src/nfc/station.js";
 export type { Mirror, Protection } from "./src/nfc/tags/tag.js";
-export type { Tap, WriteOptions, WriteResult };
+export type { SunKeys, Tap, WriteOptions, WriteResult };
 
 /** Reads and changes the tags on this computer's readers. Close it when you are done. */
 export interface Station
@@ -61,7 +61,7 @@ export function replayTrace(path: string): Station {
   return new FullStation(new ReplayHub(path));
 }
 
-/** Checks the signature of a tapped link. Refusing a tap that was seen before is up to the caller. */
-export function verifyTap(url: string, sunKey: string): Tap {
-  return verifyLink(url, parseSecretMasterKey(sunKey));
+/** Checks a tapped link under a master key, or several keys. Refusing a tap that was seen before is up to the caller. */
+export function verifyTap(url: string, keys: string | SunKeys): Tap {
+  return verifyLink(url, parseKeyRing(keys instanceof Object ? keys : { sunKey: keys }));
 }

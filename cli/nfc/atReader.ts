@@ -3,6 +3,7 @@ import { z } from "zod";
 import type { FileReader } from "../../simulators/nfc/fileReader.js";
 import { InputError } from "../../src/errors.js";
 import { openStation, Station, type TagChange, type TagOptions } from "../../src/nfc/station.js";
+import { passwordWarnings } from "../../src/nfc/writeOptions.js";
 import { type Invocation, parseFlags } from "../command.js";
 import { interruption } from "../interruption.js";
 
@@ -69,6 +70,8 @@ export async function atEmptyReader(
       "--chip goes with --sim FILE. A real tag's chip is found by itself.",
     );
   }
+  const oldPassword = typeof flags.oldTagPassword === "string" ? flags.oldTagPassword : undefined;
+  for (const warning of passwordWarnings(tagPasswordOf(invocation), oldPassword)) output.warn(warning);
   const signal = interruption();
   const env = { ...process.env, PCSCLITE_CSOCK_NAME: environment.PCSCLITE_CSOCK_NAME };
   const opened = sim ? await simulate(sim, chip, trace) : { station: await openStation({ env, trace }) };

@@ -1,22 +1,30 @@
-import { statSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { resolve } from "node:path";
 import { z } from "zod";
 import { InputError } from "../../src/errors.js";
 import { type BatchEvent, type BatchSummary, runBatch } from "../../src/nfc/batch/batch.js";
 import { type BatchPlan, planBatch } from "../../src/nfc/batch/plan.js";
 import { type ChipNeeds, chipsThatFit } from "../../src/nfc/tags/capacities.js";
+import { worded } from "../../src/remedies.js";
+import { dataFolder } from "../../src/settings/environment.js";
 import { type CommandModule, collect, parseFlags } from "../command.js";
 import { columns, type Output } from "../output.js";
-import { atEmptyReader, type ReaderSession, tagName } from "./atReader.js";
-import { prepareExport } from "./batchExport.js";
+import { CLI_REMEDIES } from "../remedies.js";
+import { atEmptyReader, tagName } from "./atReader.js";
 import { declareRecordFlags, recordsFromFlags } from "./recordFlags.js";
+import { simulatedOperator } from "./simulatedOperator.js";
 import { declareStepFlags, declareVariationFlags, stepsFromFlags, variationFromFlags } from "./writeFlags.js";
 
+const rowNumbers = z
+  .array(z.string().regex(/^\d+(,\d+)*$/, "must be a row number, or several with commas"))
+  .transform((lists) => lists.flatMap((list) => list.split(",").map(Number)))
+  .optional();
 const batchFlags = z.object({
   log: z.string().min(1).optional(),
   export: z.string().min(1).optional(),
   check: z.boolean().optional(),
-  release: z.array(z.coerce.number("must be a row number").int()).optional(),
+  release: rowNumbers,
+  redo: rowNumbers,
+  matchUid: z.boolean().optional(),
   encoding: z.string().optional(),
   sheet: z.string().optional(),
 });
@@ -43,17 +51,20 @@ function describe(event: BatchEvent, simulated: boolean): string {
   const row = `row ${event.row} (${event.label})`;
   switch (event.event) {
     case "prompt":
+      if (event.byUid) return `[${written}/${total}] Present any tag that a row names…`;
       return `[${written}/${total}] Present ${event.tagId ? `tag ${event.tagId} again to confirm` : "a tag for"} ${row}…`;
     case "written":
       return `Wrote ${row} to ${tagName({ ...event, simulated })}.`;
     case "repeated":
       return `Tag ${event.tagId} already has ${row} and was left as it is.`;
+    case "skipped":
+      return `Tag ${event.tagId} was left as it is. ${event.message}`;
     case "failed":
       return `Could not write ${row}: ${event.message} (${event.code})`;
   }
 }
 
-function describeEnd(summary: BatchSummary): string {
+function describeEnd(summary: BatchSummary, isRedo: boolean): string {
   const { written, alreadyWritten, total, log, simulated, stopped, unconfirmed } = summary;
   const earlier =
     alreadyWritten === total
@@ -65,23 +76,10 @@ function describeEnd(summary: BatchSummary): string {
     ...unconfirmed.map(
       ({ row, tagId }) => `Row ${row} waits for tag ${tagId}. If that is lost, add --release ${row}.`,
     ),
-    ...(stopped ? [`${stopped.message} Run the same command to go on.`] : []),
+    ...(stopped
+      ? [`${stopped.message} Run the same command${isRedo ? ", without --redo," : ""} to go on.`]
+      : []),
   ].join("\n");
-}
-
-/** Puts tags on the simulated reader as a person would. A file is one tag; a folder has one for each row. */
-function simulatedOperator(
-  { reader, path, chip }: NonNullable<ReaderSession["sim"]>,
-  stop: () => void,
-): (row: number) => void {
-  const isFolder = /[\\/]$/.test(path) || statSync(path, { throwIfNoEntry: false })?.isDirectory();
-  const presented = new Set<string>();
-  return (row) => {
-    const file = isFolder ? join(path, `row-${row}.json`) : path;
-    if (presented.has(file)) stop();
-    else reader.presentFile(file, chip);
-    presented.add(file);
-  };
 }
 
 export default {
@@ -93,7 +91,9 @@ export default {
         "where results go, and what a second run resumes from (default: <file>.log.jsonl)",
       )
       .option("--check", "validate the rows and name the chips that fit; needs no reader")
-      .option("--export <file>", "save each written row and its tag's UID as CSV")
+      .option("--export <file>", "save each written row with its tag's UID and link as CSV")
+      .option("--match-uid", "write each row to the tag that its uid column names, and no other tag")
+      .option("--redo <row>", "give a written row to a new tag", collect)
       .option("--release <row>", "give an unconfirmed row to another tag", collect)
       .option("--sheet <name>", "the workbook's sheet")
       .option("--encoding <name>", "the code page of a CSV file that is not UTF-8");
@@ -103,12 +103,22 @@ export default {
     "nfc:batch rooms.csv",
     "nfc:batch rooms.xlsx --check",
     'nfc:batch products.csv --template --url "https://example.com/p/{sku}?t={uid}" --lock --export uids.csv',
+    "nfc:batch uids.csv --match-uid",
     "nfc:batch rooms.csv --sim tags/",
   ],
   async run(invocation): Promise<number> {
     const { output, flags } = invocation;
     const [file = ""] = invocation.args;
-    const { log, export: exportPath, check, release, encoding, sheet } = parseFlags(batchFlags, flags);
+    const {
+      log,
+      export: exportPath,
+      check,
+      release,
+      redo,
+      matchUid,
+      encoding,
+      sheet,
+    } = parseFlags(batchFlags, flags);
     if (file === "-" && !log && !check)
       throw new InputError("INVALID_FLAGS", "Rows on standard input need --log FILE.");
     const steps = stepsFromFlags(invocation);
@@ -117,6 +127,7 @@ export default {
     const plan = await planBatch(file, {
       encoding,
       sheet,
+      matchUid,
       ...variation,
       records: records.length > 0 ? records : undefined,
     });
@@ -129,9 +140,8 @@ export default {
     if (exportPath && [path, file].some((other) => resolve(other) === resolve(exportPath))) {
       throw new InputError("INVALID_FLAGS", "--export needs a file of its own.");
     }
-    const saveExport = exportPath === undefined ? undefined : prepareExport(exportPath);
     return atEmptyReader(invocation, async ({ station, wait, sim }) => {
-      const presentTag =
+      const operate =
         sim &&
         simulatedOperator(sim, () => {
           output.note(
@@ -139,10 +149,11 @@ export default {
           );
           station.readers.close();
         });
-      const onEvent = (event: BatchEvent): void => {
+      const onEvent = (step: BatchEvent): void => {
+        const event = step.event === "failed" ? worded(step, CLI_REMEDIES) : step;
         output.note(describe(event, station.simulated));
         if (output.json && "tagId" in event && event.event !== "prompt") output.result(event, "");
-        if (event.event === "prompt") presentTag?.(event.row);
+        operate?.(event);
       };
       const { onWaiting: _, ...waitQuietly } = wait;
       const summary = await runBatch(station, plan, {
@@ -150,12 +161,14 @@ export default {
         ...steps,
         log: path,
         release,
+        redo,
+        export: exportPath,
+        dataFolder: dataFolder(invocation.environment),
         onEvent,
       });
-      saveExport?.(summary);
       output.result(
         { event: "summary", ...summary, ...(summary.stopped && { error: summary.stopped }) },
-        describeEnd(summary),
+        describeEnd(summary, redo !== undefined),
       );
       return summary.pending > 0 ? 1 : 0;
     });

@@ -14,6 +14,7 @@ export const nfcCommands: CommandEntry[] = [
     load: () => import("./batch.js"),
   },
   { name: "nfc:copy", summary: "Copy a tag's message to the next tags", load: () => import("./copy.js") },
+  { name: "nfc:key", summary: "Make and save a master key for signed links", load: () => import("./key.js") },
   { name: "nfc:verify", summary: "Check the signature of a tapped link", load: () => import("./verify.js") },
   { name: "nfc:selftest", summary: "Test a reader with a spare tag", load: () => import("./selftest.js") },
   { name: "nfc:encode", summary: "Print records as NDEF bytes", load: () => import("./encode.js") },

@@ -3,7 +3,9 @@ import { InputError } from "../../src/errors.js";
 import { type CopyEvent, copyToNextTags, messageToCopy } from "../../src/nfc/copy.js";
 import { NfcError } from "../../src/nfc/nfcError.js";
 import { parseSteps } from "../../src/nfc/writeOptions.js";
+import { worded } from "../../src/remedies.js";
 import { type CommandModule, collect, parseFlags } from "../command.js";
+import { CLI_REMEDIES } from "../remedies.js";
 import { atReader, tagName } from "./atReader.js";
 import { describeRecords } from "./recordText.js";
 import { declareStepFlags, stepsFromFlags } from "./writeFlags.js";
@@ -49,10 +51,11 @@ export default {
         };
         let copies = 0;
         try {
-          for await (const event of copyToNextTags(station, { tagId: original.tagId, bytes }, steps, {
+          for await (const step of copyToNextTags(station, { tagId: original.tagId, bytes }, steps, {
             ...wait,
             onWaiting,
           })) {
+            const event = step.event === "failed" ? worded(step, CLI_REMEDIES) : step;
             output.note(describe(event));
             if (output.json) output.result(event, "");
             if (event.event === "written" && ++copies === count) break;

@@ -1,10 +1,15 @@
 import { z } from "zod";
-import { NfcError } from "../../src/nfc/nfcError.js";
+import { messageOf } from "../../src/errors.js";
+import { NfcError, type Refusal, refusalOf } from "../../src/nfc/nfcError.js";
 import { asPlatform, type Platform } from "../../src/nfc/reading.js";
-import type { StationEvent, StationReading, StationStatus } from "../../src/nfc/station.js";
+import type { Arrival, StationReading, StationStatus } from "../../src/nfc/station.js";
+import { type KeyRing, parseKeyRing, sunKeysOf } from "../../src/nfc/sun/keys.js";
 import type { MemoryMap } from "../../src/nfc/tags/memoryMap.js";
-import { type CommandModule, parseFlags } from "../command.js";
+import { judgeTap } from "../../src/nfc/tapVerdict.js";
+import { worded } from "../../src/remedies.js";
+import { type CommandModule, type Invocation, parseFlags } from "../command.js";
 import { columns, type Output } from "../output.js";
+import { CLI_REMEDIES } from "../remedies.js";
 import { atReader, declareTagFlags, type ReaderSession, tagName } from "./atReader.js";
 import { describeRecords } from "./recordText.js";
 
@@ -63,13 +68,40 @@ function show(reading: StationReading, platform: Platform | undefined, output: O
   output.result(tag, describe(tag, platform));
 }
 
-function showArrival(event: StationEvent, platform: Platform | undefined, output: Output): void {
+/** A bad key does not keep tags from being read. */
+function keysOf({ environment, output }: Invocation): KeyRing | undefined {
+  const keys = sunKeysOf(environment);
   try {
-    if (event.type === "tag") show(event.tag, platform, output);
-    if (event.type === "unreadable") output.failure(event.error.code, event.error.message);
+    return keys && parseKeyRing(keys);
   } catch (error) {
-    if (!(error instanceof NfcError)) throw error;
-    output.failure(error.code, error.message);
+    output.warn(`${messageOf(error)} Signed links are not checked.`);
+    return undefined;
+  }
+}
+
+function showArrival(
+  event: Arrival,
+  platform: Platform | undefined,
+  keys: KeyRing | undefined,
+  output: Output,
+): void {
+  const time = new Date().toISOString();
+  const showRefusal = (refusal: Refusal, tagId: string | undefined): void => {
+    const { code, message } = worded(refusal, CLI_REMEDIES);
+    if (output.json) output.result({ error: { code, message }, tagId, time, verdict: "unreadable" }, "");
+    else output.failure(code, message);
+  };
+  if (event.type === "unreadable") {
+    showRefusal(event.error, event.tagId);
+    return;
+  }
+  try {
+    const tag = platform ? asPlatform(event.tag, platform) : event.tag;
+    const judged = judgeTap(event.tag, keys);
+    const note = judged.verdict === "unsigned" ? "" : `\nIts signed link is ${judged.verdict}.`;
+    output.result({ ...tag, time, ...judged }, describe(tag, platform) + note);
+  } catch (error) {
+    showRefusal(refusalOf(error), undefined);
   }
 }
 
@@ -82,8 +114,10 @@ function describeStatus({ problem, readers }: StationStatus): string {
 async function watch(
   { station, wait, sim }: ReaderSession,
   flags: ReadFlags,
-  output: Output,
+  invocation: Invocation,
 ): Promise<number> {
+  const { output } = invocation;
+  const keys = keysOf(invocation);
   station.readers.require(wait.reader);
   const ending = new AbortController();
   const end = (): void => ending.abort();
@@ -101,7 +135,7 @@ async function watch(
     } else if (event.type !== "removed") {
       sawCard = true;
       idle?.refresh();
-      showArrival(event, flags.as, output);
+      showArrival(event, flags.as, keys, output);
     }
   }
   if (sawCard || wait.signal.aborted) return 0;
@@ -120,7 +154,7 @@ export default {
   async run(invocation): Promise<number> {
     const flags = parseFlags(readFlags, invocation.flags);
     return atReader(invocation, async (session) => {
-      if (flags.watch) return watch(session, flags, invocation.output);
+      if (flags.watch) return watch(session, flags, invocation);
       show(
         await session.station.read({ ...session.wait, memory: flags.memory }),
         flags.as,

@@ -92,7 +92,7 @@ function recordsOf({ flag, value, details }: Group, warn: (text: string) => void
   }
 }
 
-/** The records that the flags give, not yet validated. */
+/** The records that the flags describe, not yet validated. */
 export function recordsFromFlags({ flags, output }: Invocation): unknown[] {
   return group(flags.recordFlags as Given[]).flatMap((one) => recordsOf(one, (text) => output.warn(text)));
 }

@@ -1,3 +1,4 @@
+import { passwordWarnings } from "../../src/nfc/writeOptions.js";
 import type { CommandModule } from "../command.js";
 import { atReader, tagName } from "./atReader.js";
 import { declareRecordFlags, messageFromFlags } from "./recordFlags.js";
@@ -23,7 +24,8 @@ export default {
     const { output } = invocation;
     return atReader(invocation, async ({ station, wait }) => {
       const result = await station.write(composed, { ...wait, ...steps });
-      for (const warning of result.warnings) if (!composed.warnings.includes(warning)) output.warn(warning);
+      const said = [...composed.warnings, ...passwordWarnings(steps.tagPassword)];
+      for (const warning of result.warnings) if (!said.includes(warning)) output.warn(warning);
       const text = `Wrote ${result.bytes} of ${result.capacity} bytes to ${tagName(result)} and read them back.`;
       output.result(
         { ...result, verified: true, protection: steps.protect, locked: steps.lock },

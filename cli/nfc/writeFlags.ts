@@ -1,12 +1,24 @@
 import type { Command } from "commander";
 import { z } from "zod";
 import type { Variation } from "../../src/nfc/composeMessage.js";
-import { type ExtraSteps, parseSteps } from "../../src/nfc/writeOptions.js";
+import {
+  type ExtraSteps,
+  type MasterKeyOptions,
+  masterKeyOptions,
+  parseSteps,
+} from "../../src/nfc/writeOptions.js";
 import { type Invocation, parseFlags } from "../command.js";
 import { declareTagFlags, tagPasswordOf } from "./atReader.js";
 
 const flag = z.boolean().optional();
-const stepFlags = z.object({ format: flag, protect: flag, protectReads: flag, lock: flag, sun: flag });
+const stepFlags = z.object({
+  onlyEmpty: flag,
+  format: flag,
+  protect: flag,
+  protectReads: flag,
+  lock: flag,
+  sun: flag,
+});
 const variationFlags = z.object({
   template: flag,
   mirror: z
@@ -20,6 +32,7 @@ const variationFlags = z.object({
 /** The flags of what a write does besides writing, and those of the reader. */
 export function declareStepFlags(command: Command): Command {
   command
+    .option("--only-empty", "refuse a tag that holds a message")
     .option("--format", "format a blank tag first; this cannot be undone")
     .option("--protect", "then have the tag demand --tag-password for writing")
     .option("--protect-reads", "then have the tag demand --tag-password for reading too")
@@ -34,20 +47,21 @@ export function declareVariationFlags(command: Command): Command {
     .option("--sun", "have an NTAG 424 DNA sign the link at each tap, under PUSHTAP_SUN_KEY");
 }
 
-/** The master key if `--sun` is given. An empty one is refused later, with the advice to set it. */
-export function sunKeyOf({ flags, environment }: Invocation): string | undefined {
-  return flags.sun === true ? (environment.PUSHTAP_SUN_KEY ?? "") : undefined;
+/** Returns the master keys if `--sun` is given. */
+export function masterKeysOf({ flags, environment }: Invocation): MasterKeyOptions {
+  return flags.sun === true ? masterKeyOptions(environment) : {};
 }
 
 /** Checks the flags here, so that a mistake is refused before a reader is opened. */
 export function stepsFromFlags(invocation: Invocation): ExtraSteps {
-  const { format, lock, protect, protectReads } = parseFlags(stepFlags, invocation.flags);
+  const { onlyEmpty, format, lock, protect, protectReads } = parseFlags(stepFlags, invocation.flags);
   const steps: ExtraSteps = {
+    onlyEmpty,
     format,
     lock,
     protect: protectReads ? "read" : protect ? "write" : undefined,
     tagPassword: tagPasswordOf(invocation),
-    sunKey: sunKeyOf(invocation),
+    ...masterKeysOf(invocation),
   };
   parseSteps(steps);
   return steps;

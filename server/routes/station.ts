@@ -1,14 +1,20 @@
 import type { FastifyError, FastifyReply, FastifyRequest } from "fastify";
 import { z } from "zod";
-import { InputError } from "../../src/errors.js";
+import { InputError, PushtapError } from "../../src/errors.js";
 import type { ComposedMessage, Variation } from "../../src/nfc/composeMessage.js";
 import { NfcError } from "../../src/nfc/nfcError.js";
+import type { Station, TagChange, TagOptions } from "../../src/nfc/station.js";
+import { type MasterKeyOptions, masterKeyOptions, passwordWarnings } from "../../src/nfc/writeOptions.js";
+import { withRemedy } from "../../src/remedies.js";
+import type { Environment } from "../../src/settings/environment.js";
 import type { Api, ApiContext } from "../api.js";
 import { replyWithError } from "../errors.js";
+import { STATION_REMEDIES } from "../station/remedies.js";
 import {
   batchSchema,
   changeSchema,
   fitSchema,
+  protectionField,
   readerField,
   readingSchema,
   recordsSchema,
@@ -26,12 +32,7 @@ type GetStation = () => SharedStation;
 const MAX_BODY_BYTES = 1024 * 1024;
 const someRecords = recordsSchema.min(1).max(1_000);
 
-const CHANGES = {
-  erase: "Wait for a tag and erase its records",
-  protect: "Wait for a tag and have it demand a password for writing",
-  unprotect: "Wait for a tag and remove its password",
-  lock: "Wait for a tag and make it read-only, which cannot be undone",
-};
+const changeFields = { ...tagFields, tagId: z.string().optional().describe("Refuses any other tag") };
 
 const uploadSchema = z.strictObject({
   name: z
@@ -50,6 +51,12 @@ const uploadSchema = z.strictObject({
     .optional()
     .describe("With `template`, the records of every tag, in place of those that the columns make"),
   release: z.array(z.int()).optional().describe("Unconfirmed rows that may go to another tag"),
+  redo: z.array(z.int()).optional().describe("Written rows that go to a new tag"),
+  matchUid: z.boolean().optional().describe("Writes each row to the tag that its `uid` column names"),
+  overwrite: z
+    .string()
+    .optional()
+    .describe("The UID of the tag that lies on the reader, to write over its message"),
   sheet: z.string().optional(),
   encoding: z.string().optional(),
 });
@@ -68,15 +75,21 @@ function hangUpOf(reply: FastifyReply): AbortSignal {
   return hangUp.signal;
 }
 
-/** Answers 409 when the request is valid, but the tag or the reader does not allow it. */
-function replyWithConflict(error: FastifyError, request: FastifyRequest, reply: FastifyReply): void {
+function masterKeysFor({ sun }: { sun?: boolean | undefined }, environment: Environment): MasterKeyOptions {
+  return sun ? masterKeyOptions(environment) : {};
+}
+
+/** Adds the remedy, and answers 409 when the request is valid but the tag or the reader does not allow it. */
+function replyWithRefusal(error: FastifyError, request: FastifyRequest, reply: FastifyReply): void {
+  if (error instanceof PushtapError)
+    error.message = withRemedy(error.message, error.remedy, STATION_REMEDIES);
   const { code, message } = error;
   if (error instanceof NfcError || code === "STATION_BUSY")
     reply.status(409).send({ error: { code, message } });
   else replyWithError(error, request, reply);
 }
 
-function tagRoutes(app: Api, shared: GetStation): void {
+function tagRoutes(app: Api, shared: GetStation, environment: Environment): void {
   app.get(
     "/v1/station",
     { schema: { summary: "Show the readers and the tags on them", response: { 200: stationSchema } } },
@@ -111,23 +124,63 @@ function tagRoutes(app: Api, shared: GetStation): void {
     },
     async ({ body }, reply) =>
       shared().use(body, hangUpOf(reply), async (station, wait) => {
-        const { format, protect, lock } = body;
-        return station.write(await compose(body), { ...wait, format, protect, lock });
+        const { onlyEmpty, format, protect, lock } = body;
+        const steps = { onlyEmpty, format, protect, lock, ...masterKeysFor(body, environment) };
+        return station.write(await compose(body), { ...wait, ...steps });
       }),
   );
+}
 
-  const body = z.strictObject({
-    ...tagFields,
-    tagId: z.string().optional().describe("Refuses any other tag"),
+function changeRoutes(app: Api, shared: GetStation, environment: Environment): void {
+  const response = { 200: changeSchema.extend({ warnings: z.array(z.string()).optional() }) };
+  const body = z.strictObject(changeFields);
+  const change = async (
+    request: z.output<typeof body> & { oldTagPassword?: string },
+    reply: FastifyReply,
+    work: (station: Station, options: TagOptions) => Promise<TagChange>,
+  ): Promise<z.output<(typeof response)[200]>> => {
+    const warnings = passwordWarnings(request.tagPassword, request.oldTagPassword);
+    const result = await shared().use(request, hangUpOf(reply), (station, wait) =>
+      work(station, { ...wait, tagId: request.tagId }),
+    );
+    return warnings.length > 0 ? { ...result, warnings } : result;
+  };
+
+  const sun = z
+    .boolean()
+    .optional()
+    .describe("Also restores a signing tag's factory keys, under PUSHTAP_SUN_KEY");
+  app.post(
+    "/v1/station/erase",
+    { schema: { summary: "Wait for a tag and erase its records", body: body.extend({ sun }), response } },
+    async ({ body }, reply) =>
+      change(body, reply, (station, options) =>
+        station.erase({ ...options, ...masterKeysFor(body, environment) }),
+      ),
+  );
+
+  const protectBody = body.extend({
+    protect: protectionField.optional().describe("With `read`, reading needs the password too"),
+    oldTagPassword: tagFields.tagPassword.describe("The password that the tag has now, to change it"),
   });
-  for (const [change, summary] of Object.entries(CHANGES) as [keyof typeof CHANGES, string][]) {
-    app.post(
-      `/v1/station/${change}`,
-      { schema: { summary, body, response: { 200: changeSchema } } },
-      async (request, reply) =>
-        shared().use(request.body, hangUpOf(reply), (station, wait) =>
-          station[change]({ ...wait, tagId: request.body.tagId }),
-        ),
+  app.post(
+    "/v1/station/protect",
+    { schema: { summary: "Wait for a tag and set or change its password", body: protectBody, response } },
+    async ({ body }, reply) => {
+      const { protect, oldTagPassword } = body;
+      return change(body, reply, (station, options) =>
+        station.protect({ ...options, protect, oldTagPassword }),
+      );
+    },
+  );
+
+  const others = {
+    unprotect: "Wait for a tag and remove its password",
+    lock: "Wait for a tag and make it read-only, which cannot be undone",
+  };
+  for (const [name, summary] of Object.entries(others) as [keyof typeof others, string][]) {
+    app.post(`/v1/station/${name}`, { schema: { summary, body, response } }, async (request, reply) =>
+      change(request.body, reply, (station, options) => station[name](options)),
     );
   }
 }
@@ -154,7 +207,7 @@ function fitRoute(app: Api): void {
   );
 }
 
-function batchRoutes(app: Api, shared: GetStation): void {
+function batchRoutes(app: Api, shared: GetStation, environment: Environment): void {
   const path = "/v1/station/batch";
   const latest = z.object({ batch: batchSchema.nullable() });
 
@@ -167,7 +220,10 @@ function batchRoutes(app: Api, shared: GetStation): void {
         response: { 202: latest },
       },
     },
-    async ({ body }, reply) => reply.status(202).send({ batch: await shared().startBatch(body) }),
+    async ({ body }, reply) =>
+      reply
+        .status(202)
+        .send({ batch: await shared().startBatch({ ...body, ...masterKeysFor(body, environment) }) }),
   );
   app.get(
     path,
@@ -187,13 +243,16 @@ function batchRoutes(app: Api, shared: GetStation): void {
 function simulatedTagRoutes(app: Api, shared: GetStation): void {
   const path = "/v1/station/simulated-tag";
   const response = { 200: z.object({ present: z.boolean(), simulated: z.literal(true) }) };
-  const body = z.strictObject({ chip: z.string().max(100).default("ntag215") });
+  const body = z.strictObject({
+    chip: z.string().max(100).default("ntag215"),
+    again: z.boolean().optional().describe("Taps the last tag again"),
+  });
 
   app.put(
     path,
-    { schema: { summary: "Put a new tag on the simulated reader", body, response } },
+    { schema: { summary: "Put a tag on the simulated reader", body, response } },
     async (request) => {
-      shared().presentSimulated(request.body.chip);
+      shared().presentSimulated(request.body.again ? undefined : request.body.chip);
       return { present: true, simulated: true } as const;
     },
   );
@@ -213,7 +272,8 @@ export async function stationRoutes(api: Api, { nfc, environment }: ApiContext):
   };
   api.addHook("preClose", async () => opened?.close());
   await api.register(async (app: Api) => {
-    app.setErrorHandler(replyWithConflict);
-    for (const addRoutes of [tagRoutes, fitRoute, batchRoutes, simulatedTagRoutes]) addRoutes(app, shared);
+    app.setErrorHandler(replyWithRefusal);
+    for (const addRoutes of [tagRoutes, changeRoutes, fitRoute, batchRoutes, simulatedTagRoutes])
+      addRoutes(app, shared, environment);
   });
 }

@@ -1,12 +1,13 @@
 import { z } from "zod";
 import { recordTap } from "../../queues/taps.js";
 import { InputError, PushtapError } from "../../src/errors.js";
-import { parseSecretMasterKey } from "../../src/nfc/sun/keys.js";
-import { verifyLink } from "../../src/nfc/sun/link.js";
+import { parseKeyRing, sunKeysOf } from "../../src/nfc/sun/keys.js";
+import { verifyLink } from "../../src/nfc/sun/verify.js";
 import type { Api, ApiContext } from "../api.js";
 
-export function tapRoutes(app: Api, { environment: { PUSHTAP_SUN_KEY }, store }: ApiContext): void {
-  const masterKey = PUSHTAP_SUN_KEY && parseSecretMasterKey(PUSHTAP_SUN_KEY);
+export function tapRoutes(app: Api, { environment, store }: ApiContext): void {
+  const given = sunKeysOf(environment);
+  const keys = given && parseKeyRing(given);
   app.post(
     "/v1/taps/verify",
     {
@@ -17,12 +18,12 @@ export function tapRoutes(app: Api, { environment: { PUSHTAP_SUN_KEY }, store }:
       },
     },
     async ({ body }) => {
-      if (!masterKey)
+      if (!keys)
         throw new InputError(
           "NOT_FOUND",
           'Taps are not checked here. Start "pushtap serve" with PUSHTAP_SUN_KEY.',
         );
-      const tap = verifyLink(body.url, masterKey);
+      const tap = verifyLink(body.url, keys);
       if (await recordTap(store.redis, tap)) return { uid: tap.uid, counter: tap.counter };
       throw new PushtapError(
         "TAP_REPLAYED",

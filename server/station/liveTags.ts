@@ -2,6 +2,8 @@ import type { FastifyBaseLogger } from "fastify";
 import { messageOf } from "../../src/errors.js";
 import type { NfcErrorCode } from "../../src/nfc/nfcError.js";
 import type { Station, StationReading, StationStatus } from "../../src/nfc/station.js";
+import { worded } from "../../src/remedies.js";
+import { STATION_REMEDIES } from "./remedies.js";
 
 /** Tags are read only while a client keeps asking, so that the reader is otherwise free for other programs. */
 const IDLE_MS = 5_000;
@@ -58,7 +60,8 @@ export class LiveTags {
       tagPassword: this.#tagPassword,
     })) {
       if (event.type === "tag") seen.set(event.reader, { tag: event.tag });
-      else if (event.type === "unreadable") seen.set(event.reader, { error: event.error });
+      else if (event.type === "unreadable")
+        seen.set(event.reader, { error: worded(event.error, STATION_REMEDIES) });
       else if (event.type === "removed") seen.delete(event.reader);
     }
   }

@@ -1,23 +1,24 @@
 import { join } from "node:path";
 import { Readable } from "node:stream";
-import { codeOf, InputError, messageOf } from "../../src/errors.js";
+import { codeOf, messageOf } from "../../src/errors.js";
 import { type BatchEvent, type BatchOptions, runBatch } from "../../src/nfc/batch/batch.js";
-import { type BatchPlan, type PlanOptions, planBatch } from "../../src/nfc/batch/plan.js";
+import { type BatchPlan, planBatch } from "../../src/nfc/batch/plan.js";
+import type { PlanOptions } from "../../src/nfc/batch/planRow.js";
 import type { Station } from "../../src/nfc/station.js";
-import type { ExtraSteps } from "../../src/nfc/writeOptions.js";
+import { type ExtraSteps, passwordWarnings } from "../../src/nfc/writeOptions.js";
+import { worded } from "../../src/remedies.js";
 import { ensurePrivateFolder } from "../../src/settings/privateFolder.js";
+import { STATION_REMEDIES } from "./remedies.js";
 import type { BatchView } from "./shapes.js";
 
 const RECENT_TAGS = 20;
 
-export interface BatchUpload extends Pick<BatchOptions, "reader" | "release">, ExtraSteps, PlanOptions {
+export interface BatchUpload
+  extends Pick<BatchOptions, "reader" | "release" | "redo" | "overwrite">,
+    ExtraSteps,
+    PlanOptions {
   name: string;
   base64: string;
-}
-
-function explainLogName(error: unknown): never {
-  if (!(error instanceof InputError && error.message.includes("--log"))) throw error;
-  throw new InputError(error.code, `${error.message} In place of --log, give the file another name here.`);
 }
 
 /** A batch that runs in the service. Its progress is in `view`. */
@@ -27,13 +28,15 @@ export class ServedBatch {
   #ended: Promise<void> = Promise.resolve();
 
   /** Rejects, with no tag touched, if the rows or their log are refused. The same name resumes the same log. */
-  static async start(station: Station, upload: BatchUpload, logFolder: string): Promise<ServedBatch> {
+  static async start(station: Station, upload: BatchUpload, dataFolder: string): Promise<ServedBatch> {
     const { name, base64, ...options } = upload;
     const plan = await planBatch(Readable.from([Buffer.from(base64, "base64")]), options);
+    plan.warnings.push(...passwordWarnings(options.tagPassword));
+    const logFolder = join(dataFolder, "batches");
     ensurePrivateFolder(logFolder);
     const log = join(logFolder, `${name}${station.simulated ? ".simulated" : ""}.log.jsonl`);
     const batch = new ServedBatch({ ...plan, name }, log, station.simulated);
-    await batch.#run(station, { ...plan, name }, { ...options, log }).catch(explainLogName);
+    await batch.#run(station, { ...plan, name }, { ...options, log, dataFolder });
     return batch;
   }
 
@@ -74,11 +77,13 @@ export class ServedBatch {
     const { view } = this;
     Object.assign(view, progress);
     if (step.event === "warning") view.warnings.push(step.message);
-    else if (step.event === "prompt") view.next = { row: step.row, label: step.label, tagId: step.tagId };
+    else if (step.event === "prompt")
+      view.next = { row: step.row, label: step.label, tagId: step.tagId, byUid: step.byUid };
     else {
       const { event, row, label, tagId } = step;
-      const message = event === "failed" ? step.message : undefined;
-      view.recent = [{ event, row, label, tagId, message }, ...view.recent].slice(0, RECENT_TAGS);
+      const message = "message" in step ? worded(step, STATION_REMEDIES).message : undefined;
+      const reason = event === "skipped" ? step.reason : undefined;
+      view.recent = [{ event, row, label, tagId, message, reason }, ...view.recent].slice(0, RECENT_TAGS);
     }
   }
 }

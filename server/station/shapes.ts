@@ -21,15 +21,20 @@ export const tagFields = {
     .describe("Eight hex digits, or text. The default is PUSHTAP_TAG_PASSWORD"),
 };
 
-const protectionField = z.enum(["write", "read"]);
+export const protectionField = z.enum(["write", "read"]);
 const mirrorField = z.enum(["uid", "counter", "both"]);
 
 export const variationFields = {
   template: z.boolean().optional().describe("Fills in `{uid}`, and in a batch each `{column}`"),
   mirror: mirrorField.optional().describe("Has an NTAG21x fill in `{uid}` and `{counter}` at each tap"),
+  sun: z
+    .boolean()
+    .optional()
+    .describe("Has an NTAG 424 DNA sign the link at each tap, under PUSHTAP_SUN_KEY"),
 };
 
 export const stepFields = {
+  onlyEmpty: z.boolean().optional().describe("Refuses a tag that holds a message"),
   format: z.boolean().optional().describe("Formats a blank tag first, which cannot be undone"),
   protect: protectionField
     .optional()
@@ -123,10 +128,17 @@ export const batchSchema = z.object({
     .optional()
     .describe("Once the batch has ended: the rows that its log had before this run"),
   unconfirmed: z.array(z.object({ row: z.int(), tagId: z.string() })),
-  next: rowSchema.optional().describe("The row that waits for a tag, or for the one with `tagId`"),
+  next: rowSchema
+    .extend({ byUid: z.boolean().optional().describe("Any tag that a row names may come") })
+    .optional()
+    .describe("The row that waits for a tag, or for the one with `tagId`"),
   recent: z
     .array(
-      rowSchema.extend({ event: z.enum(["written", "repeated", "failed"]), message: z.string().optional() }),
+      rowSchema.extend({
+        event: z.enum(["written", "repeated", "skipped", "failed"]),
+        message: z.string().optional(),
+        reason: z.enum(["unlisted", "present", "replaced"]).optional().describe("Why the tag was skipped"),
+      }),
     )
     .describe("The latest tags, newest first"),
   warnings: z.array(z.string()),

@@ -1,5 +1,5 @@
-import { join } from "node:path";
 import type { FastifyBaseLogger } from "fastify";
+import type { Chip } from "../../simulators/nfc/chip.js";
 import { CHIP_MODELS, createChip } from "../../simulators/nfc/chips.js";
 import type { SimulatedReader } from "../../simulators/nfc/simulatedReader.js";
 import { InputError, PushtapError } from "../../src/errors.js";
@@ -18,17 +18,18 @@ export interface StationView extends Omit<StationStatus, "readers"> {
 /** One station, shared between the requests that look at it, change a tag or run a batch. */
 export class SharedStation {
   readonly #served: ServedStation;
-  readonly #logFolder: string;
+  readonly #dataFolder: string;
   readonly #tagPassword: string | undefined;
   readonly #live: LiveTags;
   readonly #closing = new AbortController();
   #batch: ServedBatch | undefined;
   #starting: Promise<ServedBatch> | undefined;
   #waitingRequests = 0;
+  #lastSimulated: Chip | undefined;
 
   constructor(served: ServedStation, environment: Environment, log: FastifyBaseLogger) {
     this.#served = served;
-    this.#logFolder = join(dataFolder(environment), "batches");
+    this.#dataFolder = dataFolder(environment);
     this.#tagPassword = environment.PUSHTAP_TAG_PASSWORD;
     this.#live = new LiveTags(served.station, this.#tagPassword, log);
   }
@@ -40,7 +41,7 @@ export class SharedStation {
   view(): StationView {
     const { station, reader, simulatedReader } = this.#served;
     // Reading each tag's whole memory would slow a batch down.
-    if (!this.#isInBatch) this.#live.keepWatching(reader);
+    if (!this.isInBatch) this.#live.keepWatching(reader);
     const simulatedChips = simulatedReader ? [...CHIP_MODELS] : [];
     return { ...station.status(), readers: this.#live.readers(reader), simulatedChips };
   }
@@ -85,7 +86,7 @@ export class SharedStation {
     this.#starting = ServedBatch.start(
       this.#served.station,
       { ...upload, reader, tagPassword },
-      this.#logFolder,
+      this.#dataFolder,
     );
     try {
       this.#batch = await this.#starting;
@@ -100,12 +101,16 @@ export class SharedStation {
     await (starting ?? this.#batch)?.stop();
   }
 
-  presentSimulated(chip: string): void {
-    this.#simulatedReader.present(createChip(chip));
+  /** Presents a new tag of this model, or without one, the last tag again. */
+  presentSimulated(model: string | undefined): void {
+    const reader = this.#simulatedReader;
+    const chip = model === undefined ? (reader.chip ?? this.#lastSimulated) : createChip(model);
+    if (!chip) throw new InputError("NOT_FOUND", "No tag has been on the simulated reader yet.");
+    reader.present(chip);
   }
 
   removeSimulated(): void {
-    this.#simulatedReader.remove();
+    this.#lastSimulated = this.#simulatedReader.remove() ?? this.#lastSimulated;
   }
 
   async close(): Promise<void> {
@@ -114,7 +119,7 @@ export class SharedStation {
     await this.stopBatch();
   }
 
-  get #isInBatch(): boolean {
+  get isInBatch(): boolean {
     return this.#starting !== undefined || this.batch?.state === "running";
   }
 
@@ -128,7 +133,7 @@ export class SharedStation {
   }
 
   #requireNoBatch(): void {
-    if (this.#isInBatch)
+    if (this.isInBatch)
       throw new PushtapError("STATION_BUSY", "A batch is using the reader. Let it finish, or stop it.");
   }
 }

@@ -92,7 +92,8 @@ export class Ntag424Chip extends Type4Chip {
     if (onFile && instruction === 0xd6 && !isFree(readAndWrite & 15)) return bytes("6982");
     if (onFile && instruction === 0xb0 && !isFree(readAndWrite >> 4)) return bytes("6982");
     const answer = super.exchange(apdu);
-    if (!onFile || instruction !== 0xb0 || !(option & 0x40)) return answer;
+    // With SDM on but no key that may read, as on a wiped Bolt Card, nothing is mirrored.
+    if (!onFile || instruction !== 0xb0 || !(option & 0x40) || this.#settings[5] === 0xff) return answer;
     this.#shown ??= this.#tap();
     const offset = apdu.readUInt16BE(2);
     return join(this.#shown.subarray(offset, offset + answer.length - 2), answer.subarray(-2));

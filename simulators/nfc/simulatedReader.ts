@@ -10,7 +10,7 @@ const NAMES: Record<ReaderModel, string> = {
   generic: "Simulated PC/SC reader",
 };
 
-/** Stands between the station and the firmware. `proceed` lets the APDU through and gives its answer. */
+/** Stands between the station and the firmware. `proceed` lets the APDU through and returns its answer. */
 export type Interceptor = (apdu: Buffer, proceed: () => Buffer) => Buffer;
 
 /** A reader that chips are put on and taken off. It emits `change` then, and `apdu` after every command. */

@@ -36,7 +36,7 @@ export function encodeMessage(records: readonly NdefRecordInput[]): Uint8Array {
 
 /**
  * Throws an `NdefError` with the byte offset where the framing is broken. A record with a bad payload comes
- * back as `unknown`, with its bytes and an `error`. No bytes, as on a blank tag, give no records.
+ * back as `unknown`, with its bytes and an `error`. Returns no records for no bytes, as on a blank tag.
  */
 export function decodeMessage(bytes: Uint8Array): NdefRecord[] {
   return readFrames(bytes).map(decodeRecord);

@@ -36,7 +36,7 @@ function* cardWarnings(
 ): Generator<string> {
   for (const media of properties.filter(isEmbeddedMedia)) {
     const kind = media.name.toLowerCase().replace("x-ms-card", "card ");
-    yield `The ${kind} in ${name} is left out to fit a tag. To write the file as it is, use --mime text/vcard --data @FILE.`;
+    yield `The ${kind} in ${name} is left out to fit a tag. To keep it, write the file as data of the media type text/vcard.`;
   }
   for (const property of mended)
     yield `The ${property} in ${name} has a byte that is no text, which is left out.`;

@@ -4,7 +4,7 @@ import { NfcError } from "./nfcError.js";
 import { isRandomUid } from "./readers/tagLink.js";
 import { SIGNED_LENGTH, withSignature } from "./sun/link.js";
 import type { Mirror, TagMessage } from "./tags/tag.js";
-import { fillTemplate, MIRRORED, type TemplateRow } from "./template.js";
+import { fillTemplate, MIRRORED, placeholderNames, type TemplateRow } from "./template.js";
 
 /** How a message differs from tag to tag, or from tap to tap. */
 export interface Variation {
@@ -26,10 +26,12 @@ export interface ComposedMessage {
 }
 
 const SAMPLE_UID = Buffer.alloc(7);
+/** Stands in for a mirror's digits. No encoding changes it, and hardly any text has six in a row. */
+const MARK = "~";
 
 function signFirstLink(records: NdefRecord[], digit: string): NdefRecord[] {
   const link = records.find((record) => record.type === "uri");
-  if (!link) throw new InputError("INVALID_PARAMETERS", "A signed tap needs a link. Give one with --url.");
+  if (!link) throw new InputError("INVALID_PARAMETERS", "A signed tap needs a link among the records.");
   return records.with(records.indexOf(link), { ...link, uri: withSignature(link.uri, digit) });
 }
 
@@ -47,6 +49,32 @@ function locate(kind: Mirror | "sun", zeros: Buffer, ones: Buffer): TagMessage["
   );
 }
 
+/** Braces in a link, and `{uid}` or `{counter}` anywhere, are hardly ever meant as they are. */
+function unfilledWarnings(records: NdefRecord[]): string[] {
+  const names = records.flatMap((record) =>
+    placeholderNames(record).filter((name) => record.type === "uri" || /^(uid|counter)$/i.test(name)),
+  );
+  return [...new Set(names)].map(
+    (name) => `{${name}} is written as it is, because the message is not marked as a template.`,
+  );
+}
+
+/** The records that one tag gets, without the parameters of a signature and with a mirror's placeholder in place. */
+export function unsignedRecords(
+  inputs: readonly unknown[],
+  { template, mirror }: Variation,
+  uid: string,
+  row?: TemplateRow,
+): NdefRecord[] {
+  if (!template && !mirror) return inputs.map(parseRecord);
+  const records = fillTemplate(inputs, { uid, mirror: mirror && { kind: mirror, digit: MARK }, row });
+  if (!mirror) return records.map(parseRecord);
+  const { shape, placeholder } = MIRRORED[mirror];
+  return JSON.parse(JSON.stringify(records).replace(shape.replaceAll("0", MARK), placeholder)).map(
+    parseRecord,
+  );
+}
+
 /** Validates and encodes records in the order given. */
 export function composeInOrder(
   inputs: readonly unknown[],
@@ -56,7 +84,7 @@ export function composeInOrder(
   if (sun && mirror)
     throw new InputError(
       "INVALID_PARAMETERS",
-      "A signed link has its own UID and counter. Leave out --mirror.",
+      "A signed link has its own UID and counter, so it takes no mirror.",
     );
   const recordsFor = (tagUid: Buffer, digit: string): NdefRecord[] => {
     const values = {
@@ -83,7 +111,8 @@ export function composeInOrder(
   };
   // A mirror that cannot work is refused before any tag is asked for.
   if (kind) forTag(SAMPLE_UID);
-  return { records, message, warnings: recordWarnings(records), forTag };
+  const warnings = [...(template || mirror ? [] : unfilledWarnings(records)), ...recordWarnings(records)];
+  return { records, message, warnings, forTag };
 }
 
 /** The same, but with app records last, because the first record sets Android's intent. */
@@ -111,7 +140,7 @@ export function recordsFromJson(text: string, source: string): unknown[] {
   }
 }
 
-/** A network as flags or cells give it, where an empty `security` asks for the default. */
+/** A network as flags or cells describe it, where an empty `security` asks for the default. */
 export function wifiRecord(ssid: string, password = "", security = ""): object {
   return { type: "wifi", ssid, password, security: security || undefined };
 }

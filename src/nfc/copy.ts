@@ -1,4 +1,4 @@
-import { NfcError } from "./nfcError.js";
+import { NfcError, type Refusal, refusalOf } from "./nfcError.js";
 import type { Card } from "./readers/readerHub.js";
 import type { WaitOptions } from "./readerWatch.js";
 import { tagIdOf } from "./reading.js";
@@ -11,7 +11,7 @@ export type CopyEvent =
   | ({ event: "written"; warnings: string[] } & TagChange)
   /** The original or one of its copies came again, and was left alone. */
   | { event: "repeated"; tagId: string }
-  | { event: "failed"; code: NfcError["code"]; message: string };
+  | ({ event: "failed" } & Refusal);
 
 /** The bytes to copy. Throws `NOT_SUPPORTED` if the copies would be of no use. */
 export function messageToCopy({ hex, chip, mirror, sun }: StationReading): Buffer {
@@ -51,10 +51,7 @@ export async function* copyToNextTags(
           warnings,
         };
       })
-      .catch((error: unknown): CopyEvent => {
-        if (!(error instanceof NfcError)) throw error;
-        return { event: "failed", code: error.code, message: error.message };
-      });
+      .catch((error: unknown): CopyEvent => ({ event: "failed", ...refusalOf(error) }));
     await announce(presence, event.event === "written" ? "success" : "failure");
     yield event;
   }

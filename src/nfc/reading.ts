@@ -40,7 +40,7 @@ const FAMILIES: Record<TagFamily, { technologies: string[]; bareType: string }> 
   classic: { technologies: ["NfcA", "MifareClassic"], bareType: "mifare_classic" },
 };
 
-export function tagIdOf({ uid }: Tag): string {
+export function tagIdOf({ uid }: Pick<Tag, "uid">): string {
   return uid.toString("hex").toUpperCase();
 }
 

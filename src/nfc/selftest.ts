@@ -40,7 +40,7 @@ function type2Trials(link: TagLink, tag: Tag): Trial[] {
   const halt = async (): Promise<boolean> => !accepted(await link.transmit([0xff, 0xb0, 0, 0xff, 16]));
   const answers = async (): Promise<boolean> => !!accepted(await link.transmit([0xff, 0xb0, 0, 0, 16]));
   return [
-    ["READ BINARY gives four pages", async () => (await read(0))?.length === 16],
+    ["READ BINARY returns four pages", async () => (await read(0))?.length === 16],
     [
       "The reader's UID is the one in the chip's memory",
       async () => {
@@ -56,7 +56,7 @@ function type2Trials(link: TagLink, tag: Tag): Trial[] {
       },
     ],
     [
-      "FAST_READ gives up to 240 bytes at once, and standard commands work after it",
+      "FAST_READ returns up to 240 bytes at once, and standard commands work after it",
       withRaw(async ({ pages }) => {
         const count = Math.min(pages, FAST_READ_PAGES);
         const fast = await link.raw([FAST_READ, 0, count - 1], count * 4);
@@ -152,7 +152,7 @@ export async function selfTest(
     if (!(error instanceof NfcError) || !original?.length) throw error;
     throw new NfcError(
       error.code,
-      `${error.message} Its own message, for nfc:decode, was ${original.toString("hex")}.`,
+      `${error.message} In hex, its own message was ${original.toString("hex")}.`,
     );
   }
 }

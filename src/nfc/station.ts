@@ -1,7 +1,7 @@
 import { toHex } from "../ndef/bytes.js";
 import { decodeMessage, type NdefRecordInput } from "../ndef/index.js";
 import { type ComposedMessage, composeInOrder, type Variation } from "./composeMessage.js";
-import { NfcError, type NfcErrorCode } from "./nfcError.js";
+import { NfcError, type Refusal, refusalOf } from "./nfcError.js";
 import { isContactless } from "./readers/atr.js";
 import { openPcscHub, type PcscOptions } from "./readers/pcsc/pcscHub.js";
 import type { Card, ReaderHub, ReaderProblem } from "./readers/readerHub.js";
@@ -9,17 +9,19 @@ import { dialectOf, type ReaderDialect, type TagLink } from "./readers/tagLink.j
 import { tracedHub } from "./readers/trace.js";
 import { type Presence, ReaderWatch, type WaitOptions } from "./readerWatch.js";
 import { readTag, type TagReading, tagIdOf } from "./reading.js";
-import { parseSecretMasterKey } from "./sun/keys.js";
+import { parseMasterKeys } from "./sun/keys.js";
 import { eraseTag, lockTag, protectTag, writeTag } from "./tagChanges.js";
 import { withTag } from "./tagSession.js";
 import type { MemoryMap } from "./tags/memoryMap.js";
 import type { Protection, Tag } from "./tags/tag.js";
 import {
   type ExtraSteps,
+  type MasterKeyOptions,
   type PasswordOption,
   parsePasswords,
   parseProtection,
   parseSteps,
+  passwordWarnings,
   requirePassword,
 } from "./writeOptions.js";
 
@@ -49,10 +51,7 @@ export interface ReadOptions extends WaitOptions, PasswordOption {
 }
 export type WatchOptions = Omit<ReadOptions, "timeoutMs" | "onWaiting">;
 export interface WriteOptions extends TagOptions, ExtraSteps, Omit<Variation, "sun"> {}
-export interface EraseOptions extends TagOptions {
-  /** The master key. Also gives a signing NTAG 424 DNA the factory's keys and settings back. */
-  sunKey?: string | undefined;
-}
+export interface EraseOptions extends TagOptions, MasterKeyOptions {}
 export interface ProtectOptions extends TagOptions {
   /** `write` unless set. With `read`, reading needs the password too. */
   protect?: Protection | undefined;
@@ -65,11 +64,12 @@ export interface StationOptions extends PcscOptions {
   trace?: string | undefined;
 }
 
-export type StationEvent =
-  | { type: "status"; status: StationStatus }
+export type Arrival =
   | { type: "tag"; reader: string; tag: StationReading }
-  | { type: "unreadable"; reader: string; error: { code: NfcErrorCode; message: string } }
-  | { type: "removed"; reader: string };
+  | { type: "unreadable"; reader: string; error: Refusal; tagId?: string };
+
+export type StationEvent =
+  { type: "status"; status: StationStatus } | Arrival | { type: "removed"; reader: string };
 
 type TagWork<Result> = (tag: Tag, link: TagLink) => Promise<Result>;
 
@@ -125,7 +125,7 @@ export class Station {
     options: WriteOptions = {},
   ): Promise<WriteResult> {
     const steps = parseSteps(options);
-    const composed = compose(content, { ...options, sun: steps.sunKey !== undefined });
+    const composed = compose(content, { ...options, sun: steps.masterKeys !== undefined });
     return this.changeOne(options, steps.passwords, async (tag) => {
       const message = composed.forTag(tag.uid);
       const { capacity, warnings } = await writeTag(tag, message, steps);
@@ -134,14 +134,14 @@ export class Station {
         bytes: bytes.length,
         capacity,
         hex: toHex(bytes),
-        warnings: [...composed.warnings, ...warnings],
+        warnings: [...composed.warnings, ...passwordWarnings(options.tagPassword), ...warnings],
       };
     });
   }
 
   async erase(options: EraseOptions = {}): Promise<TagChange> {
-    const sunKey = options.sunKey === undefined ? undefined : parseSecretMasterKey(options.sunKey);
-    return this.changeOne(options, parsePasswords(options.tagPassword), (tag) => eraseTag(tag, sunKey));
+    const masterKeys = options.sunKey === undefined ? undefined : parseMasterKeys(options);
+    return this.changeOne(options, parsePasswords(options.tagPassword), (tag) => eraseTag(tag, masterKeys));
   }
 
   /** Makes the tag read-only for good. */
@@ -173,10 +173,9 @@ export class Station {
     const present = await this.readers.waitFor(options);
     if (present.length > 1) {
       const names = present.map(({ reader }) => `"${reader}"`).join(" and ");
-      throw new NfcError(
-        "SEVERAL_TAGS",
-        `There are tags on ${names}. Leave only one, or choose with --reader.`,
-      );
+      throw new NfcError("SEVERAL_TAGS", `There are tags on ${names}. Leave only one.`, {
+        remedy: "chooseReader",
+      });
     }
     const origin = { reader: present[0].reader, simulated: this.simulated };
     return this.change(present[0], passwords, async (tag, link) => {
@@ -225,7 +224,7 @@ export class Station {
         yield { type: "removed", reader: gone[1].reader };
       } else if (fresh) {
         shown.set(fresh.card, { reader: fresh.reader, revision: this.#revisions.get(fresh.card) });
-        yield await this.#arrival(fresh, options);
+        yield await this.readArrival(fresh, options);
       } else {
         await this.readers.changed(signal);
       }
@@ -237,23 +236,32 @@ export class Station {
     await this.#hub.close();
   }
 
-  async #arrival(presence: Presence, options: ReadOptions): Promise<StationEvent> {
+  /** Reads a card that was found through `readers`. */
+  async readArrival(presence: Presence, options: ReadOptions): Promise<Arrival> {
     const { reader } = presence;
+    const known: { tagId?: string } = {};
+    const onUid = (uid: Buffer): void => {
+      known.tagId = tagIdOf({ uid });
+    };
     try {
-      return { type: "tag", reader, tag: await this.#read(presence, options) };
+      return { type: "tag", reader, tag: await this.#read(presence, options, onUid) };
     } catch (error) {
-      if (!(error instanceof NfcError)) throw error;
-      return { type: "unreadable", reader, error: { code: error.code, message: error.message } };
+      return { type: "unreadable", reader, error: refusalOf(error), ...known };
     }
   }
 
-  #read(presence: Presence, { memory, tagPassword }: ReadOptions): Promise<StationReading> {
-    return withTag(presence, { purpose: "read", passwords: parsePasswords(tagPassword) }, async (tag) => ({
+  #read(
+    presence: Presence,
+    { memory, tagPassword }: ReadOptions,
+    onUid?: (uid: Buffer) => void,
+  ): Promise<StationReading> {
+    const read = async (tag: Tag): Promise<StationReading> => ({
       ...(await readTag(tag)),
       reader: presence.reader,
       simulated: this.simulated,
       ...(memory && { memory: await tag.memoryMap() }),
-    }));
+    });
+    return withTag(presence, { purpose: "read", passwords: parsePasswords(tagPassword) }, read, onUid);
   }
 }
 

@@ -1,17 +1,22 @@
 import { decodeMessage, NdefError } from "../ndef/index.js";
 import { NfcError } from "./nfcError.js";
+import type { MasterKeys } from "./sun/keys.js";
 import { type ChipNeeds, chipsThatFit } from "./tags/capacities.js";
 import type { NdefStore, Step, SunFeature, Tag, TagContent, TagMessage } from "./tags/tag.js";
 import { unlessRefused } from "./tags/writeErrors.js";
+import { MIRRORED } from "./template.js";
 import type { WriteSteps } from "./writeOptions.js";
 
+const IS_EMPTY = "its message is empty";
+
 function unusable({ chip }: Tag, content: TagContent): NfcError {
-  return new NfcError(
-    "NOT_SUPPORTED",
-    content.state === "foreign"
-      ? `This ${chip} cannot hold NDEF: ${content.reason}. Use another tag.`
-      : `This ${chip} is blank, not formatted for NDEF. Write it with --format, which cannot be undone.`,
-  );
+  if (content.state === "foreign")
+    return new NfcError(
+      "NOT_SUPPORTED",
+      `This ${chip} cannot hold NDEF: ${content.reason}. Use another tag.`,
+    );
+  const message = `This ${chip} is blank, and has to be formatted for NDEF first, which cannot be undone.`;
+  return new NfcError("NOT_SUPPORTED", message, { remedy: "formatTag" });
 }
 
 function requireRoom(tag: Tag, capacity: number, bytes: number, needs: ChipNeeds): void {
@@ -63,13 +68,20 @@ function sunOf(tag: Tag): SunFeature {
 export function messageFault(message: Buffer): string | undefined {
   try {
     const records = decodeMessage(message);
-    if (records.every(({ type }) => type === "empty")) return "its message is empty";
+    if (records.every(({ type }) => type === "empty")) return IS_EMPTY;
     const broken = records.find((record) => record.type === "unknown" && record.error);
     return broken && "a record of its message is broken";
   } catch (error) {
     if (error instanceof NdefError) return "its message is broken";
     throw error;
   }
+}
+
+/** Whether a write would replace something. A message that is broken or cannot be read counts too. */
+export async function holdsMessage({ content }: Tag): Promise<boolean> {
+  if (content.state !== "ndef") return false;
+  const message = await unlessRefused(content.store.read());
+  return !message || messageFault(message) !== IS_EMPTY;
 }
 
 /** Whether bytes that were read are this message, apart from what the chip fills in. */
@@ -91,20 +103,26 @@ export interface Written {
 export async function writeTag(
   tag: Tag,
   message: TagMessage,
-  { format, protect, lock, sunKey }: WriteSteps,
+  { onlyEmpty, format, protect, lock, masterKeys }: WriteSteps,
   beforeCommit?: () => Promise<void>,
 ): Promise<Written> {
   const { content } = tag;
   if (content.state === "foreign" || (content.state === "blank" && !format)) throw unusable(tag, content);
-  const sun = sunKey && sunOf(tag);
+  if (onlyEmpty && (await holdsMessage(tag)))
+    throw new NfcError("TAG_IN_USE", "This tag already holds a message. Nothing was changed.");
+  const sun = masterKeys && sunOf(tag);
   const mirror = message.live?.kind === "sun" ? undefined : message.live?.kind;
   if (mirror && !tag.mirrors?.includes(mirror)) {
-    unsupported(tag, `use --mirror ${mirror} on`, "that needs an NTAG213, NTAG215 or NTAG216");
+    unsupported(
+      tag,
+      `mirror ${MIRRORED[mirror].placeholder} on`,
+      "that needs an NTAG213, NTAG215 or NTAG216",
+    );
   }
   const capacity = content.state === "blank" ? content.capacity : content.store.capacity;
   requireRoom(tag, capacity, message.bytes.length, { mirror, protect, lock, sun });
   if (sun) {
-    await sun.setUp(sunKey, message, beforeCommit);
+    await sun.setUp(masterKeys, message, beforeCommit);
     return { capacity, warnings: [] };
   }
   const fault = lock && messageFault(message.bytes);
@@ -134,9 +152,9 @@ export async function writeTag(
   return { capacity, warnings };
 }
 
-/** With `sunKey`, this also gives a signing tag the factory's keys and settings back. */
-export async function eraseTag(tag: Tag, sunKey?: Buffer): Promise<void> {
-  await (sunKey ? sunOf(tag).undo(sunKey) : storeOf(tag).erase());
+/** With `masterKeys`, this also restores a signing tag's factory keys and settings. */
+export async function eraseTag(tag: Tag, masterKeys?: MasterKeys): Promise<void> {
+  await (masterKeys ? sunOf(tag).undo(masterKeys) : storeOf(tag).erase());
 }
 
 async function run(step: Step): Promise<void> {

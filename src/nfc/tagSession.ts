@@ -20,6 +20,10 @@ function ignoreLoss(error: unknown): void {
 }
 
 function lostContact(purpose: "read" | "write", cause: CardError): NfcError {
+  if (cause.kind === "busy") {
+    const message = "Another program holds the tag and does not let go. Close that program and try again.";
+    return new NfcError("READER_BUSY", message, { cause });
+  }
   const problem = `Contact with the tag broke: ${cause.message}.`;
   if (purpose === "read")
     return new NfcError("READ_ERROR", `${problem} Hold it still and try again.`, { cause });
@@ -28,11 +32,15 @@ function lostContact(purpose: "read" | "write", cause: CardError): NfcError {
   return new NfcError("WRITE_ERROR", `${problem} ${outcome}`, { cause });
 }
 
-/** Identifies the tag and does `work` on it. After a card reset the work starts again, on the same UID only. */
+/**
+ * Identifies the tag and does `work` on it. After a card reset the work starts again, on the same UID only.
+ * `onUid` learns the UID even of a card that turns out to be of no use.
+ */
 export function withTag<Result>(
   { card, reader }: Presence,
   access: TagAccess,
   work: (tag: Tag, link: TagLink) => Promise<Result>,
+  onUid?: (uid: Buffer) => void,
 ): Promise<Result> {
   return inTurn(card, async () => {
     let uid: Buffer | undefined;
@@ -46,8 +54,9 @@ export function withTag<Result>(
         return await work(tag, link);
       } catch (error) {
         if (!(error instanceof CardError)) throw error;
-        if (error.kind === "removed" || resets === MAX_RESETS) throw lostContact(access.purpose, error);
+        if (error.kind !== "reset" || resets === MAX_RESETS) throw lostContact(access.purpose, error);
       } finally {
+        if (link.knownUid) onUid?.(link.knownUid);
         await link.release().catch(ignoreLoss);
       }
     }

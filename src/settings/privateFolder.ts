@@ -5,7 +5,7 @@ import { InputError } from "../errors.js";
 import { fileError } from "../userFiles.js";
 import { DATA_FOLDER_NAME, dataFolder, type Environment, loadEnvironment } from "./environment.js";
 
-const OWN_ENTRIES = new Set(["api-key", "emulator", "redis", "latest-lab-run.json"]);
+const OWN_ENTRIES = new Set(["api-key", "batch-key", "emulator", "redis", "latest-lab-run.json"]);
 const PROJECT_MARKS = [".env", ".git", "composer.json", "package.json"];
 
 /** Makes a folder for keys and tokens: only its owner can read it, and git ignores it. */

@@ -15,6 +15,8 @@ export interface NamedRow<Name extends string> {
   values: Record<Name, string>;
   /** The same cells with their padding, for values such as passwords in which a space may be meant. */
   untrimmed: Record<Name, string>;
+  /** Every cell, in the order of the header. */
+  cells: readonly string[];
   problem?: string;
   /** The cell under any heading of the table, or `undefined` if it has no such column. */
   cell(heading: string): string | undefined;
@@ -102,7 +104,7 @@ function nameCells<Name extends string>(table: Table, layout: Layout<Name>, row:
     table.checkEncoding(row, value ?? "");
     return value;
   };
-  return { number: row.number, values, untrimmed: pick(untrimmed), cell, ...(problem && { problem }) };
+  return { number: row.number, values, untrimmed: pick(untrimmed), cells, cell, ...(problem && { problem }) };
 }
 
 /** Yields the rows below the header. A row that looks like a footer counts as data if other rows follow it. */

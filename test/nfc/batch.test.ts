@@ -1,56 +1,13 @@
 import { appendFileSync, readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
 
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { bytes } from "../../simulators/nfc/chip.js";
 import { createChip } from "../../simulators/nfc/chips.js";
-import { decodeMessage } from "../../src/ndef/index.js";
 import { runBatch } from "../../src/nfc/batch/batch.js";
-import { planBatch } from "../../src/nfc/batch/plan.js";
-import { scratchFolder } from "../support/scratch.js";
-import { inlineRows, streamOf, workbook } from "../tables/files.js";
+import { inlineRows, workbook } from "../tables/files.js";
+import { contentOf, isCommit, newLog, planOf, pulled, recordsOf, run, tags, urls } from "./support/batch.js";
 import { failure, isWrite, setUp } from "./support/setup.js";
-
-const planOf = (csv, options) => planBatch(streamOf(csv), options);
-const recordsOf = async (csv) => (await planOf(csv)).rows.map(({ message }) => decodeMessage(message));
-const urls = (...paths) => `url\n${paths.map((path) => `https://a.io/${path}\n`).join("")}`;
-const tags = (count) => Array.from({ length: count }, () => createChip("ntag213"));
-const contentOf = async (chip) => (await setUp(chip).station.read()).content;
-const newLog = () => join(scratchFolder(), "batch.jsonl");
-
-/** Answers each prompt with the next visit, a chip or `{ chip, intercept }`, and stops when they run out. */
-async function run(csv, log, visits, options = {}) {
-  const { station, reader } = setUp(undefined, "acr122u");
-  const [events, left, stop] = [[], [...visits], new AbortController()];
-  const onEvent = (event) => {
-    if (event.event !== "prompt")
-      return events.push([event.event, event.row, event.code].filter(Boolean).join(" "));
-    const visit = left.shift();
-    if (!visit) return stop.abort();
-    reader.intercept = (apdu, proceed) =>
-      visit.intercept ? visit.intercept(apdu, proceed, reader) : proceed();
-    reader.present(visit.chip ?? visit);
-  };
-  const summary = await runBatch(station, await planOf(csv, options), {
-    log,
-    signal: stop.signal,
-    onEvent,
-    ...options,
-  });
-  return { summary, events, signals: reader.firmware.signals };
-}
-
-/** A visit that ends after the first APDU that `isLast` picks. */
-const pulled = (chip, isLast) => ({
-  chip,
-  intercept(apdu, proceed, reader) {
-    const answer = proceed();
-    if (isLast(apdu)) reader.remove();
-    return answer;
-  },
-});
-const isCommit = (apdu) => isWrite(apdu) && apdu[3] === 5 && apdu[7] !== 0;
 
 describe("rows", () => {
   test("columns make records, whatever their case and order", async () => {
@@ -110,6 +67,23 @@ describe("rows", () => {
   test("a column of whole names is told where to go", async () => {
     const { warnings } = await planOf("Name,Phone\nSam Roe,+15550100\n");
     expect(warnings[0]).toMatch(/"Name" is not written.*"first name".*"label"/);
+  });
+
+  test.each([
+    ["first name,phone,mobile\nSam,,+15550100", { phone: "+15550100" }],
+    ["email,work email\n,sam@example.com", { email: "sam@example.com" }],
+    ["first name,url,website\nSam,,https://a.io", { url: "https://a.io" }],
+  ])("an empty cell leaves its place to another column of its kind: %j", async (csv, vcard) => {
+    expect(await recordsOf(csv)).toMatchObject([[{ vcard }]]);
+  });
+
+  test.each([
+    [urls(1, 2, 1), {}, ["Rows 2, 4 have the same link."]],
+    [urls("{uid}", "{uid}"), { template: true }, []],
+    [urls(1, 1), { sun: true }, []],
+    [urls("{uid}"), {}, [expect.stringContaining("{uid} is written as it is")]],
+  ])("rows %j with %j are warned of as %j", async (csv, options, warnings) => {
+    expect((await planOf(csv, options)).warnings).toEqual(warnings);
   });
 
   test("the apostrophe that guards a phone number is left out", async () => {
@@ -270,7 +244,7 @@ describe("the log", () => {
     await run(urls(1, 2), log, [], { protect: "write", tagPassword: "x" });
     await run(urls(1, 2), log, tags(1), { lock: true });
     await expect(run(urls(1, 2), log, tags(1))).rejects.toMatchObject(
-      failure("BATCH_CHANGED", /with --lock, but this run has no/),
+      failure("BATCH_CHANGED", /with the lock, but this run has no/),
     );
     expect((await run(urls(1, 2), log, tags(1), { lock: true })).events).toEqual(["written 3"]);
   });

@@ -96,7 +96,7 @@ test("a template batch protects and locks its tags, exports them, and says when 
     "nfc:batch products.csv --template --url https://a.io/{sku}?t={uid} --protect --lock --export uids.csv --sim";
   const { tags } = lastLine(await pushtap(`${line} tags/`, cwd));
   expect(readFileSync(join(cwd, "uids.csv"), "utf8")).toBe(
-    `row,uid,label\n2,${tags[0].tagId},'=Mug\n3,${tags[1].tagId},Cup\n`,
+    `row,uid,label,link,SKU,Name\n2,${tags[0].tagId},'=Mug,https://a.io/A%201?t=${tags[0].tagId},A 1,'=Mug\n3,${tags[1].tagId},Cup,https://a.io/B?t=${tags[1].tagId},B,Cup\n`,
   );
   expect((await pushtap("nfc:read --sim tags/row-2.json", cwd)).json()).toMatchObject({
     content: `https://a.io/A%201?t=${tags[0].tagId}`,

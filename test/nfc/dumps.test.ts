@@ -45,6 +45,24 @@ test.each(["ntag213", "ntag216", "classic1k", "classic4k", "icode-slix"])(
   },
 );
 
+test.each([9, 16, 17, 30, 40, 100])("Proxmark's JSON of a bare message of %i bytes is read", async (size) => {
+  const message = hex(messageOfSize(size));
+  for (const digits of [message, `03${hex([size])}${message}fe`]) {
+    expect(
+      await messageOf(JSON.stringify({ FileType: "ndef", blocks: { ...digits.match(/.{1,32}/g) } })),
+    ).toBe(message);
+  }
+});
+
+test.each([79, 175, 272])(
+  "Proxmark's .bin of a Type 5 tag is read behind a header of %i bytes",
+  async (size) => {
+    const memory = bytes(`e1400e01 0309 ${MESSAGE} fe`);
+    const header = Buffer.concat([bytes("11223344500104e0 00000000 04 1c")], size);
+    expect(await messageOf(Buffer.concat([header, memory], size + 2060))).toBe(MESSAGE);
+  },
+);
+
 test("other people's tag images are read as dumps", async (context) => {
   const images = JSON.parse(readFileSync(outsideData(context, "tag-images.json"), "utf8"));
   for (const { id, memoryHex, expected } of images) {
@@ -82,7 +100,7 @@ test.each([
   await expect(messageOf(dump)).rejects.toMatchObject(failure("INVALID_HEX", reason));
 });
 
-test("any bytes give a message or a reason", async () => {
+test("any bytes yield a message or a reason", async () => {
   const byte = fc.oneof(fc.constantFrom(0, 1, 3, 0x10, 0x40, 0xe1, 0xff), fc.nat(255));
   const property = fc.asyncProperty(fc.array(byte, { maxLength: 80, size: "max" }), async (content) => {
     await messageOf(content).catch((error) => expect(error).toBeInstanceOf(InputError));

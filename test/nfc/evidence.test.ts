@@ -11,7 +11,7 @@ import { scratchFolder } from "../support/scratch.js";
 import { CHIPS, READERS } from "./support/models.js";
 import { failure, hex, isWrite, link, setUp, unchangedBy } from "./support/setup.js";
 
-/** Does `work` on a new simulated tag, and gives its result and trace. */
+/** Does `work` on a new simulated tag, and returns its result and trace. */
 async function traced(chip, work) {
   const folder = scratchFolder();
   const trace = join(folder, "trace.jsonl");
@@ -70,6 +70,15 @@ describe("a trace", () => {
       await station.read(),
     ]);
     expect(text).not.toContain("717171");
+  });
+
+  test("holds no password that another tool left behind a shorter message", async () => {
+    const trace = join(scratchFolder(), "trace.jsonl");
+    const { station, chip, reader } = setUp("ntag215");
+    await station.write([{ type: "wifi", ssid: "Net", password: "q".repeat(20) }]);
+    chip.memory.set(bytes(`0320 d1011c5504 ${"61".repeat(27)} fe`), 16);
+    await selfTest(new Station(new SimulatedHub([reader]), trace), {});
+    expect(readFileSync(trace, "utf8")).not.toContain("717171");
   });
 
   test("replaces no other file, and no other file is replayed", async () => {

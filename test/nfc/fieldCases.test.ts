@@ -190,3 +190,21 @@ test("the text payload 02 656e c2a7 is § in English", async () => {
     records: [{ languageCode: "en" }],
   });
 });
+
+test.each(FAMILIES)(
+  "a link that replaces a Wi-Fi record on a %s leaves no password behind",
+  async (model) => {
+    for (const before of [[], link("front")]) {
+      const { station, chip } = setUp(model, "generic");
+      await station.write([...before, wifiRecord("N", "qqqqqqqq")], { format: true });
+      await station.write(link());
+      expect(chip.memory.toString("latin1")).not.toContain("qqqq");
+    }
+  },
+);
+
+test.each(["0027", "0028"])("a card of PC/SC type %s is read as a Type 2 tag", async (name) => {
+  const { station, reader } = await formatted("ntag203");
+  reader.card.atr.set(bytes(name), 13);
+  expect((await station.read()).records).toEqual(link("old"));
+});

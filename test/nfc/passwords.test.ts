@@ -36,7 +36,7 @@ test.each(Object.keys(CONFIG_PAGES).flatMap((model) => RAW_READERS.map((reader) 
       protection: "write",
       tagInfo: { isWritable: false },
     });
-    await unchangedBy(chip, station.write(link()), failure("READ_ONLY", /--tag-password/));
+    await unchangedBy(chip, station.write(link()), { code: "READ_ONLY", remedy: "giveTagPassword" });
     await unchangedBy(chip, station.erase({ tagPassword: "other" }), failure("WRONG_PASSWORD"));
     await unchangedBy(chip, station.unprotect({ tagPassword: "other" }), failure("WRONG_PASSWORD"));
     const written = await station.write(link(), { tagPassword });
@@ -56,7 +56,7 @@ test.each(RAW_READERS)(
       protection: "read",
     });
     // The authentication of the last read must not linger.
-    await expect(station.read()).rejects.toMatchObject(failure("READ_ERROR", /--tag-password/));
+    await expect(station.read()).rejects.toMatchObject({ code: "READ_ERROR", remedy: "giveTagPassword" });
     expect((await station.write(link(), { tagPassword })).warnings.join()).toMatch(/phone may find nothing/);
     await station.lock({ tagPassword });
     await unchangedBy(chip, station.unprotect({ tagPassword }), failure("READ_ONLY", /locked for good/));
@@ -163,5 +163,47 @@ test.each(Object.keys(CHANGES).flatMap((name) => RAW_READERS.map((reader) => [na
       if (!isDone) await change(setUp(chip, reader).station);
       expect(settingsOf(chip)).toBe(end);
     }
+  },
+);
+
+test.each([
+  ["another maker's version", bytes("0053040201000f03")],
+  ["no version", undefined],
+])("a look-alike NTAG213 with %s opens with the password that hides it", async (_kind, version) => {
+  for (const reader of ["acr122u", "acr1252"]) {
+    const { station, chip } = setUp("ntag213", reader);
+    const exchange = chip.exchange.bind(chip);
+    chip.exchange = (frame) => (frame[0] === 0x60 ? (version ?? exchange(bytes("ff"))) : exchange(frame));
+    await station.write(link(), { protect: "read", tagPassword: "sesame" });
+    await expect(station.read({ tagPassword: "wrong" })).rejects.toMatchObject(failure("WRONG_PASSWORD"));
+    await station.write(link("new"), { tagPassword: "sesame" });
+    await station.unprotect({ tagPassword: "sesame" });
+    expect((await station.read()).records).toEqual(link("new"));
+  }
+});
+
+test.each([
+  ["1A 2B 3C 4D", 1],
+  ["0x1A2B3C4D", 1],
+  ["1a:2b:3c:4d", 1],
+  ["1A2B3C4D ", 1],
+  ["text:1A 2B 3C 4D", 0],
+])("the password %j stays text, with %i warnings that name the hex form", async (tagPassword, count) => {
+  const { station } = setUp("ntag213");
+  const { warnings } = await station.write(link(), { protect: "write", tagPassword });
+  expect(warnings).toEqual(Array(count).fill(expect.stringContaining("1A2B3C4D")));
+  await expect(station.unprotect({ tagPassword: "1A2B3C4D" })).rejects.toMatchObject(
+    failure("WRONG_PASSWORD"),
+  );
+  await station.unprotect({ tagPassword });
+});
+
+test.each(["acr122u", "acr1252"])(
+  "an %s that fails to send the password does not call it wrong",
+  async (model) => {
+    const { station, reader } = setUp("ntag213", model);
+    await station.write(link(), { protect: "write", tagPassword: "1A2B3C4D" });
+    reader.intercept = (apdu, proceed) => (apdu.includes(bytes("1b1a2b3c4d")) ? bytes("6300") : proceed());
+    await expect(station.erase({ tagPassword: "1A2B3C4D" })).rejects.toMatchObject(failure("WRITE_ERROR"));
   },
 );

@@ -172,24 +172,30 @@ test("the only reader is plugged in and out under a waiting station, again and a
   }
 });
 
-test("a write that another program's reset interrupts starts again, and a pulled tag is no success", async () => {
+test("two programs take turns at a tag, and neither waits for ever", async () => {
   const service = await privatePcscd(["acr122u"]).start();
   const [station, other] = await Promise.all([stationOn(service), stationOn(service)]);
-  const chip = createChip("desfire");
-  const tag = service.present("acr122u", chip);
-  const [{ card }] = await other.readers.waitFor({});
-  let versionRequests = 0;
-  let reset;
+  const tag = service.present("acr122u", createChip("desfire"));
+  await other.readers.waitFor({});
+  let reading;
   tag.intercept = (apdu, proceed) => {
-    if (apdu[1] === 0x60) versionRequests++;
-    if (isWrite(apdu)) reset ??= card.reset();
+    if (isWrite(apdu)) reading ??= other.read().catch(() => other.read());
     return proceed();
   };
-  await station.write(messageOfSize(1000));
-  await reset;
-  expect(versionRequests).toBe(2);
-  expect((await setUp(chip).station.read()).hex).toBe(hex(messageOfSize(1000)));
+  await station.write(messageOfSize(200));
+  expect((await reading).hex).toBe(hex(messageOfSize(200)));
 
+  const [{ card }] = other.readers.present();
+  await card.transmit(Buffer.from("ffca000000", "hex"));
+  await expect(station.erase()).rejects.toMatchObject(failure("READER_BUSY"));
+  await card.release();
+  await station.erase();
+});
+
+test("a tag that is pulled during a write is no success", async () => {
+  const service = await privatePcscd(["acr122u"]).start();
+  const [station, chip] = [await stationOn(service), createChip("desfire")];
+  const tag = service.present("acr122u", chip);
   tag.intercept = (apdu, proceed) => (isWrite(apdu) && apdu[3] > 0 ? void tag.remove() : proceed());
   await expect(station.write(messageOfSize(300, "y"))).rejects.toMatchObject(failure("WRITE_ERROR"));
   expect((await setUp(chip).station.read()).hex).toBe("");

@@ -1,9 +1,8 @@
 import fc from "fast-check";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { verifyTap } from "../../nfc.js";
 import { bytes } from "../../simulators/nfc/chip.js";
 import { diversify, tagKey } from "../../src/nfc/sun/keys.js";
-import { tapMac, verifyLink } from "../../src/nfc/sun/link.js";
 import { AdminSession, authenticate } from "../../src/nfc/sun/session.js";
 import { sdmSettings } from "../../src/nfc/tags/ntag424.js";
 import { pulls } from "./support/pulls.js";
@@ -77,14 +76,6 @@ describe("the worked examples of NXP's AN12196", () => {
     await admin.changeKey(2, ZERO, bytes("F3847D627727ED3BC9C4CC050489B966"), 1);
     await admin.changeKey(0, ZERO, bytes("5004BF991F408672B1EF00F08F9E8647"), 1);
   });
-
-  test("a signed link, and a MAC that covers text", () => {
-    const url = "https://choose.url.com/ntag424?e=EF963FF7828658A599F3041510671E88&c=94EED9EE65337086";
-    expect(verifyLink(url, ZERO)).toMatchObject({ uid: "04DE5F1EACC040", counter: 61 });
-    expect(hex(tapMac(ZERO, bytes("04958CAA5C5E80 080000"), "CEE9A53E3E463EF1F459635736738962&cmac="))).toBe(
-      "ecc1e7f6c6c73bf6",
-    );
-  });
 });
 
 test("keys are diversified as in AN10922, and the derivation never changes", () => {
@@ -107,7 +98,7 @@ async function signing(path = "t", reader = undefined) {
 }
 
 test.each(["t", "p?sku=1#top", "x".repeat(150)])(
-  "each tap of %s gives a link that proves the UID and a higher counter",
+  "each tap of %s shows a link that proves the UID and a higher counter",
   async (path) => {
     const { chip, tap, station } = await signing(path);
     const [first, second] = [await tap(), await tap()];
@@ -139,7 +130,7 @@ test("a change to any digit of the signature is a forgery", async () => {
   }
 });
 
-test("only the master key rewrites a signing tag, or gives it its factory state back", async () => {
+test("only the master key rewrites a signing tag, or restores its factory state", async () => {
   const { station, chip, tap } = await signing();
   await unchangedBy(chip, station.write(link()), failure("READ_ONLY"));
   await unchangedBy(chip, station.write(link(), { sunKey: otherKey }), failure("WRONG_KEY"));
@@ -154,8 +145,8 @@ test("a tag that another tool has sign, but left open to writing, is not emptied
   const { station, chip } = await signing();
   // Its access rights: free reading and writing.
   chip.hidden.set(bytes("e0ee"), 90);
-  await unchangedBy(chip, station.write(link("x".repeat(99))), failure("READ_ONLY", /--sun/));
-  await unchangedBy(chip, station.erase(), failure("READ_ONLY", /--sun/));
+  await unchangedBy(chip, station.write(link("x".repeat(99))), failure("READ_ONLY", /signs its link/));
+  await unchangedBy(chip, station.erase(), { code: "READ_ONLY", remedy: "useSunKey" });
 });
 
 test("a signing tag whose capability container forbids writing keeps signing", async () => {
@@ -208,4 +199,82 @@ test("a tag pulled during the set-up or its undoing is finished by a second run,
     await undo(setUp(chip).station);
     expect(chip.hidden.some(Boolean)).toBe(false);
   }
+});
+
+describe("a previous master key", () => {
+  const rotated = { sunKey: otherKey, previousSunKeys: ["e".repeat(32), sunKey] };
+  const move = (station) => station.write(link(), rotated);
+
+  test("still verifies its tags, until a write moves them to the current key", async () => {
+    const { station, tap } = await signing();
+    expect(verifyTap(await tap(), rotated).counter).toBe(2);
+    await move(station);
+    expect(verifyTap(await tap(), otherKey).counter).toBe(2);
+  });
+
+  test("leaves a tag that is pulled during the move verifiable once it signs, and movable", async () => {
+    for await (const { chip } of pulls((await signing()).chip, "acr122u", move)) {
+      const { station } = setUp(chip);
+      const { sun, content } = await station.read();
+      if (sun) expect(verifyTap(content, rotated).uid).toBe(hex(chip.uid).toUpperCase());
+      await move(station);
+      await station.erase({ sunKey: otherKey });
+      expect(chip.hidden.some(Boolean)).toBe(false);
+    }
+  });
+});
+
+test("a set-up is later than the one before it, although that one's clock was ahead", async () => {
+  onTestFinished(() => vi.useRealTimers());
+  vi.setSystemTime(Date.now() + 3_600_000);
+  const { station, tap } = await signing();
+  const { setUpAt } = verifyTap(await tap(), sunKey);
+  vi.useRealTimers();
+  await station.write(link(), { sunKey });
+  expect(verifyTap(await tap(), sunKey).setUpAt).toBeGreaterThan(setUpAt);
+});
+
+describe("a tag that another tool has used", () => {
+  const SETTINGS = 88;
+
+  test("takes a plain write if it is a wiped Bolt Card", async () => {
+    const { station, chip } = setUp("ntag424");
+    chip.hidden.set(bytes("06 40e0ee 01 ffff"), SETTINGS);
+    await station.write(link());
+    expect(await station.read()).not.toHaveProperty("sun");
+  });
+
+  test("is set up if its keys are zeros of version 1", async () => {
+    const { station, chip } = setUp("ntag424");
+    for (const number of [0, 1, 2, 3, 4]) chip.hidden[number * 17 + 16] = 1;
+    await station.write(link(), { sunKey });
+    expect(verifyTap((await station.read()).content, sunKey).counter).toBe(2);
+  });
+
+  test.each([
+    ["919d", failure("NOT_SUPPORTED", /LRP mode/)],
+    ["91ad", failure("WRITE_FAILED", /delays/)],
+    ["6300", failure("WRITE_ERROR", /cut short/)],
+  ])("is refused for the true reason if it answers each authentication with %s", async (status, refusal) => {
+    const { station, chip, reader } = setUp("ntag424");
+    reader.intercept = (apdu, proceed) => (apdu[1] === 0x71 ? bytes(status) : proceed());
+    await unchangedBy(chip, station.write(link(), { sunKey }), refusal);
+  });
+});
+
+test.each([
+  ["lost", () => bytes("6300")],
+  ["garbled", (answer) => Buffer.from(answer).fill(answer[0] ^ 1, 0, 1)],
+])("an authentication frame that is %s is not taken for a wrong key", async (_fault, spoil) => {
+  const { station, reader, tap } = await signing();
+  for (let target = 1, frames = 1; target <= frames; target++) {
+    let isAuthenticating = false;
+    frames = 0;
+    reader.intercept = (apdu, proceed) => {
+      isAuthenticating = apdu[1] === 0x71 || (isAuthenticating && apdu[1] === 0xaf);
+      return isAuthenticating && ++frames === target ? spoil(proceed()) : proceed();
+    };
+    await station.write(link(), { sunKey });
+  }
+  expect(verifyTap(await tap(), sunKey).counter).toBe(2);
 });

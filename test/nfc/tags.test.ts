@@ -82,7 +82,7 @@ test.each([
   const fresh = hex(chip.memory);
   expect(await station.read()).toMatchObject({ state: "blank", type, records: [] });
   for (const change of [() => station.write(link()), () => station.erase(), () => station.lock()]) {
-    await expect(change()).rejects.toMatchObject(failure("NOT_SUPPORTED", /--format/));
+    await expect(change()).rejects.toMatchObject({ code: "NOT_SUPPORTED", remedy: "formatTag" });
   }
   expect(hex(chip.memory)).toBe(fresh);
 });

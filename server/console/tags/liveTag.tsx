@@ -5,6 +5,7 @@ import type { LiveReader } from "../../station/liveTags.js";
 import { Badge, Bar } from "../ui/layout.js";
 import { Announced, Empty, Loading, Warnings } from "../ui/states.js";
 import { numeral } from "../ui/wording.js";
+import type { Password } from "./passwords.js";
 import { RECORD_KINDS } from "./recordKinds.js";
 import { TagActions } from "./tagActions.js";
 
@@ -43,7 +44,7 @@ function RecordRow({ record }: { record: NdefRecord }): JSX.Element {
   );
 }
 
-function Contents({ tag }: { tag: StationReading }): JSX.Element {
+function Contents({ tag, password }: { tag: StationReading; password: Password }): JSX.Element {
   const { reader, state, records, problem, tagInfo } = tag;
   const { capacity, usedSize } = tagInfo;
   return (
@@ -71,7 +72,7 @@ function Contents({ tag }: { tag: StationReading }): JSX.Element {
             : "This tag holds no records."}
         </p>
       )}
-      <TagActions reader={reader} tag={tag} />
+      <TagActions reader={reader} tag={tag} password={password} />
     </>
   );
 }
@@ -89,7 +90,15 @@ function Access({ tag: { tagInfo, protection, mirror, sun } }: { tag: StationRea
   );
 }
 
-export function LiveTag({ reader, isInBatch }: { reader: LiveReader; isInBatch: boolean }): JSX.Element {
+export function LiveTag({
+  reader,
+  isInBatch,
+  password,
+}: {
+  reader: LiveReader;
+  isInBatch: boolean;
+  password: Password;
+}): JSX.Element {
   const { name, card, tag, error } = reader;
   if (isInBatch)
     return (
@@ -120,8 +129,8 @@ export function LiveTag({ reader, isInBatch }: { reader: LiveReader; isInBatch: 
           </div>
         )}
       </Announced>
-      {tag && <Contents key={tag.tagId} tag={tag} />}
-      {error?.message.includes("password") && <TagActions reader={name} />}
+      {tag && <Contents key={tag.tagId} tag={tag} password={password} />}
+      {error?.message.includes("password") && <TagActions reader={name} password={password} />}
     </>
   );
 }

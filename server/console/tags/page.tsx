@@ -23,8 +23,15 @@ function SimulatedTagButtons({ chips, onMoved }: { chips: string[]; onMoved(): v
     <>
       <div class="toolbar hand">
         <Select label="Simulated chip" options={namedAsTheyAre(chips)} value={chip} onChange={setChip} />
-        <Button onClick={() => move("PUT", { chip })}>Present new tag</Button>
-        <Button onClick={() => move("DELETE")}>Take off</Button>
+        <Button changes onClick={() => move("PUT", { chip })}>
+          Present new tag
+        </Button>
+        <Button changes onClick={() => move("PUT", { again: true })}>
+          Tap again
+        </Button>
+        <Button changes onClick={() => move("DELETE")}>
+          Take off
+        </Button>
       </div>
       <Problem message={action.error} />
     </>
@@ -35,6 +42,8 @@ function Station(): JSX.Element {
   const station = usePolled<StationView>("/v1/station", 400);
   const latest = usePolled<{ batch: BatchView | null }>("/v1/station/batch", 500);
   const [chosen, setChosen] = useState("");
+  const [value, onChange] = useState("");
+  const password = { value, onChange };
   const isInBatch = latest.data?.batch?.state === "running";
   return (
     <Loaded from={station}>
@@ -56,10 +65,10 @@ function Station(): JSX.Element {
                   <Select label="Reader" options={readerOptions} value={chosen} onChange={setChosen} />
                 )}
                 {reader ? (
-                  <LiveTag reader={reader} isInBatch={isInBatch} />
+                  <LiveTag reader={reader} isInBatch={isInBatch} password={password} />
                 ) : (
                   <Empty icon="tags" title={problem?.message ?? "No reader is connected"}>
-                    {problem?.fix ?? "Plug one in, or check the name given with --reader."}
+                    {problem?.fix ?? "Plug one in, or check which reader the service was told to use."}
                   </Empty>
                 )}
                 {simulatedChips.length > 0 && (
@@ -73,8 +82,8 @@ function Station(): JSX.Element {
               )}
             </div>
             <div class="column">
-              <WriteForm tag={tag} reader={tag?.reader ?? (chosen || undefined)} />
-              <BatchCard latest={latest} reader={chosen || undefined} />
+              <WriteForm tag={tag} reader={tag?.reader ?? (chosen || undefined)} password={password} />
+              <BatchCard latest={latest} reader={chosen || undefined} password={password} />
             </div>
           </div>
         );
@@ -93,8 +102,8 @@ export function TagsPage({ setup }: { setup: Loadable<Setup> }): JSX.Element {
           ) : (
             <Card title="On the reader">
               <Empty icon="tags" title="The station is switched off">
-                Start <code>pushtap serve --station</code> to use this computer's readers, or{" "}
-                <code>pushtap serve --sim tag.json</code> for a simulated one.
+                Start the service with its station switched on, for this computer's readers or a simulated
+                one. <code>pushtap help serve</code> shows how.
               </Empty>
             </Card>
           )

@@ -8,8 +8,16 @@ import { Button, Checkbox, Form, Select, TextField } from "../ui/fields.js";
 import { Card } from "../ui/layout.js";
 import { Announced, Problem, Warnings } from "../ui/states.js";
 import { counted, numeral } from "../ui/wording.js";
+import type { Password } from "./passwords.js";
 import { RECORD_KINDS, type RecordDraft, type RecordKind, recordsOf } from "./recordKinds.js";
-import { chosenOptions, confirmLock, NO_OPTIONS, OptionFields } from "./writeOptions.js";
+import {
+  chosenOptions,
+  confirmLock,
+  NO_OPTIONS,
+  OptionFields,
+  optionFields,
+  SignedLinkField,
+} from "./writeOptions.js";
 
 const KIND_OPTIONS = Object.fromEntries(
   Object.entries(RECORD_KINDS).map(([type, { name }]) => [type, name]),
@@ -77,7 +85,15 @@ function ChipFit({ fit: { bytes, chips }, tag }: { fit: Fit; tag: StationReading
   );
 }
 
-export function WriteForm({ tag, reader }: { tag?: StationReading; reader?: string }): JSX.Element {
+export function WriteForm({
+  tag,
+  reader,
+  password,
+}: {
+  tag?: StationReading;
+  reader?: string;
+  password: Password;
+}): JSX.Element {
   const [drafts, setDrafts] = useState<RecordDraft[]>([{ id: 0, type: "uri", values: {} }]);
   const [format, setFormat] = useState(false);
   const [options, setOptions] = useState(NO_OPTIONS);
@@ -87,10 +103,10 @@ export function WriteForm({ tag, reader }: { tag?: StationReading; reader?: stri
   // A write that still waits must not catch a tag after its page is gone.
   useEffect(() => () => waiting.current?.abort(), []);
   const records = recordsOf(drafts);
-  const { template, mirror } = chosenOptions(options);
+  const { template, mirror, sun } = chosenOptions(options);
   const fit = useChecked<Fit>(
     "/v1/station/fit",
-    records.length > 0 ? { records, template, mirror } : undefined,
+    records.length > 0 ? { records, template, mirror, sun } : undefined,
   );
   const isBlank = tag?.state === "blank";
 
@@ -100,11 +116,11 @@ export function WriteForm({ tag, reader }: { tag?: StationReading; reader?: stri
   };
   const write = async (): Promise<void> => {
     if (records.length === 0) throw new Error("There is nothing to write. Fill in a record first.");
+    const body = { records, reader, format: isBlank && format, ...optionFields(options, password) };
     if (options.lock && !(await confirmLock("the tag after writing it"))) return;
     waiting.current = new AbortController();
     const { signal } = waiting.current;
     setWritten(undefined);
-    const body = { records, reader, format: isBlank && format, ...chosenOptions(options) };
     await call<WriteResult>("POST", "/v1/station/write", { body, signal }).then(
       setWritten,
       (error: Error) => {
@@ -125,7 +141,8 @@ export function WriteForm({ tag, reader }: { tag?: StationReading; reader?: stri
             onRemove={drafts.length > 1 ? () => edit(drafts.toSpliced(index, 1)) : undefined}
           />
         ))}
-        <OptionFields draft={options} onChange={setOptions} placeholders="{uid}" />
+        <SignedLinkField draft={options} onChange={setOptions} />
+        <OptionFields draft={options} onChange={setOptions} password={password} placeholders="{uid}" />
         {fit.data && <ChipFit fit={fit.data} tag={tag} />}
         {isBlank && (
           <Checkbox
@@ -146,7 +163,7 @@ export function WriteForm({ tag, reader }: { tag?: StationReading; reader?: stri
         </Announced>
         <Problem message={action.error} />
         <div class="cluster">
-          <Button look="primary" isBusy={action.isBusy}>
+          <Button changes look="primary" isBusy={action.isBusy}>
             Write tag
           </Button>
           {action.isBusy && !tag && <Button onClick={() => waiting.current?.abort()}>Stop waiting</Button>}

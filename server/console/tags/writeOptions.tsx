@@ -1,52 +1,67 @@
 import type { ComponentChildren, JSX } from "preact";
 import type { Mirror, Protection } from "../../../src/nfc/tags/tag.js";
 import { confirmStep } from "../ui/confirm.js";
-import { Checkbox, Select, TextField } from "../ui/fields.js";
+import { Checkbox, Select } from "../ui/fields.js";
+import { type Password, PasswordField, RepeatField, requireRepeated } from "./passwords.js";
 
 /** The options of a write or a batch, as they are chosen. */
 export interface OptionsDraft {
   template: boolean;
   mirror: Mirror | "";
-  tagPassword: string;
+  sun: boolean;
+  onlyEmpty: boolean;
   protect: Protection | "";
+  repeatedPassword: string;
   lock: boolean;
 }
 
 export const NO_OPTIONS: OptionsDraft = {
   template: false,
   mirror: "",
-  tagPassword: "",
+  sun: false,
+  onlyEmpty: false,
   protect: "",
+  repeatedPassword: "",
   lock: false,
 };
 const MIRRORS = { "": "Nothing", uid: "{uid}", counter: "{counter}", both: "{uid}x{counter}" };
 const PROTECTIONS = { "": "Leave as it is", write: "For writing", read: "For reading too" };
 
-/** The request's fields. Those that are not chosen are left out. */
-export function chosenOptions(draft: OptionsDraft): Partial<OptionsDraft> {
+/** The options that are chosen, without any password. */
+export function chosenOptions({ repeatedPassword: _, ...draft }: OptionsDraft): Partial<OptionsDraft> {
   return Object.fromEntries(Object.entries(draft).filter(([, value]) => value));
+}
+
+/** The request's fields. Throws if a new password was not typed twice. */
+export function optionFields(draft: OptionsDraft, password: Password): object {
+  if (draft.protect) requireRepeated(password.value, draft.repeatedPassword);
+  return { ...chosenOptions(draft), tagPassword: password.value || undefined };
 }
 
 export function confirmLock(what: string): Promise<boolean> {
   return confirmStep(`Lock ${what}?`, "A locked tag can never be written, erased or unlocked again.", "Lock");
 }
 
-export function PasswordField(control: { value: string; onChange(value: string): void }): JSX.Element {
-  return (
-    <TextField label="Tag password" type="password" hint="Eight hex digits, or any text." {...control} />
-  );
-}
-
 interface OptionsProps {
   draft: OptionsDraft;
   onChange(draft: OptionsDraft): void;
+  password: Password;
   /** What a template fills in. */
   placeholders: string;
+  /** Unfolds the options, as when they were filled in from an earlier run. */
+  isOpen?: boolean;
   /** Shown while the template is switched on. */
   children?: ComponentChildren;
 }
 
-export function OptionFields({ draft, onChange, placeholders, children }: OptionsProps): JSX.Element {
+export function OptionFields({
+  draft,
+  onChange,
+  password,
+  placeholders,
+  isOpen,
+  children,
+}: OptionsProps): JSX.Element {
   const control = <Name extends keyof OptionsDraft>(
     name: Name,
   ): { value: OptionsDraft[Name]; onChange(value: OptionsDraft[Name]): void } => ({
@@ -54,7 +69,7 @@ export function OptionFields({ draft, onChange, placeholders, children }: Option
     onChange: (value) => onChange({ ...draft, [name]: value }),
   });
   return (
-    <details>
+    <details open={isOpen}>
       <summary>Template, password and lock</summary>
       <div class="stack tag-options">
         <Checkbox
@@ -63,15 +78,32 @@ export function OptionFields({ draft, onChange, placeholders, children }: Option
           onChange={(template) => onChange({ ...draft, template, mirror: "" })}
         />
         {draft.template && children}
-        {draft.template && (
+        {draft.template && !draft.sun && (
           <Select label="An NTAG21x fills in at each tap" options={MIRRORS} {...control("mirror")} />
         )}
-        <div class="fields">
-          <PasswordField {...control("tagPassword")} />
-          <Select label="Demand the password" options={PROTECTIONS} {...control("protect")} />
-        </div>
-        <Checkbox label="Lock after writing. That cannot be undone." {...control("lock")} />
+        <Checkbox label="Refuse a tag that holds a message." {...control("onlyEmpty")} />
+        {!draft.sun && (
+          <>
+            <div class="fields">
+              <PasswordField {...password} />
+              <Select label="Demand the password" options={PROTECTIONS} {...control("protect")} />
+              {draft.protect && <RepeatField {...control("repeatedPassword")} />}
+            </div>
+            <Checkbox label="Lock after writing. That cannot be undone." {...control("lock")} />
+          </>
+        )}
       </div>
     </details>
+  );
+}
+
+/** A signing tag has its own keys and counter, so it takes no mirror, password or lock. */
+export function SignedLinkField({ draft, onChange }: Pick<OptionsProps, "draft" | "onChange">): JSX.Element {
+  return (
+    <Checkbox
+      label="Sign the link at each tap. That needs an NTAG 424 DNA."
+      value={draft.sun}
+      onChange={(sun) => onChange({ ...draft, sun, mirror: "", protect: "", lock: false })}
+    />
   );
 }

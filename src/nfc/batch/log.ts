@@ -1,12 +1,16 @@
-import { createHash, randomBytes, scryptSync } from "node:crypto";
+import { randomBytes } from "node:crypto";
 import { type FileHandle, open, realpath } from "node:fs/promises";
 import { dirname } from "node:path";
 import { lock } from "proper-lockfile";
 import { z } from "zod";
 import { codeOf, InputError, messageOf, PushtapError } from "../../errors.js";
 import { jsonOrUndefined } from "../../jsonOrUndefined.js";
+import type { Remedy } from "../../remedies.js";
 import { fileError } from "../../userFiles.js";
-import type { BatchPlan, BatchRow } from "./plan.js";
+import type { BatchPlan } from "./plan.js";
+import type { BatchRow } from "./planRow.js";
+import { type Claim, fingerprint, type Run, requireSameBatch } from "./sameBatch.js";
+import type { SecretCheck } from "./secretCheck.js";
 
 const FORMAT = "pushtap-nfc-batch";
 const VERSION = 1;
@@ -22,31 +26,14 @@ const entrySchema = z.object({
   result: z.enum(["claimed", "written", "released", "failed"]),
   check: z.string().optional(),
   steps: z.string().optional(),
+  secret: z.object({ by: z.string(), check: z.string() }).optional(),
+  /** Marks the release of a written row. Its tag may still hold the message. */
+  replaced: z.boolean().optional(),
+  /** The run had other rows than the batch began with. */
+  edited: z.boolean().optional(),
 });
 type Entry = z.output<typeof entrySchema>;
 const parseEntry = (line: string): Entry | undefined => entrySchema.safeParse(jsonOrUndefined(line)).data;
-
-/** The tag that has a row. Until it is confirmed, the tag may or may not hold the message. */
-export interface Claim {
-  uid: string;
-  isConfirmed: boolean;
-  check: string | undefined;
-  steps: Run["steps"];
-}
-
-interface Run {
-  simulated: boolean;
-  /** The flags of what is done to each tag besides writing, such as `--lock`. Unset if there are none. */
-  steps: string | undefined;
-  warn(text: string): void;
-}
-
-/** Slow and salted, since a plain hash of a Wi-Fi record would let a weak password be guessed from the log. */
-function fingerprint(rows: readonly BatchRow[], salt: string): string {
-  const digest = createHash("sha256");
-  for (const { number, message } of rows) digest.update(`${number}:${message.length}:`).update(message);
-  return scryptSync(digest.digest(), salt, 12, { N: 2048 }).toString("base64url");
-}
 
 /** Records which tag has which row. Each JSON line reaches the disk before the station goes on. */
 export class BatchLog {
@@ -54,7 +41,13 @@ export class BatchLog {
   readonly #claims = new Map<number, Claim>();
   readonly #rowsByUid = new Map<string, number>();
   readonly #file: FileHandle;
+  readonly #replaced = new Map<string, number>();
+  readonly #everClaimed = new Set<string>();
   readonly #steps: Run["steps"];
+  #secret: SecretCheck | undefined;
+  /** Whether this run, and whether any earlier one, has other rows than the batch began with. */
+  #hasOtherRows = false;
+  #sawOtherRows = false;
   #salt = randomBytes(12).toString("base64url");
   #unlock: (() => Promise<void>) | undefined;
   #lostLock: Error | undefined;
@@ -90,10 +83,28 @@ export class BatchLog {
     return this.#rowsByUid.get(uid);
   }
 
+  /** The row of each tag that was written and then replaced by another. */
+  get replaced(): ReadonlyMap<string, number> {
+    return this.#replaced;
+  }
+
+  wasEverClaimed(row: number, uid: string): boolean {
+    return this.#everClaimed.has(`${row} ${uid}`);
+  }
+
   async record(row: BatchRow, uid: string, result: Entry["result"], details: object = {}): Promise<void> {
     const check = result === "claimed" ? fingerprint([row], this.#salt) : undefined;
-    const entry = { row: row.number, uid, result, check, steps: this.#steps };
-    await this.#append({ ...entry, label: row.label, ...details, at: new Date().toISOString() });
+    const entry = {
+      row: row.number,
+      uid,
+      result,
+      check,
+      steps: this.#steps,
+      secret: this.#secret,
+      edited: this.#hasOtherRows || undefined,
+      ...details,
+    };
+    await this.#append({ ...entry, label: row.label, at: new Date().toISOString() });
     this.#apply(entry);
   }
 
@@ -116,7 +127,8 @@ export class BatchLog {
     });
   }
 
-  async #start({ name, rows }: BatchPlan, { simulated }: Run): Promise<void> {
+  async #start({ name, rows }: BatchPlan, { simulated, secretCheck }: Run): Promise<void> {
+    this.#secret = secretCheck(this.#salt);
     const check = fingerprint(rows, this.#salt);
     await this.#append({
       format: FORMAT,
@@ -133,17 +145,18 @@ export class BatchLog {
     await folder.sync().finally(() => folder.close());
   }
 
-  async #resume(text: string, plan: BatchPlan, { simulated, warn }: Run): Promise<void> {
-    const refuse = (problem: string): InputError =>
-      new InputError("INVALID_BATCH_LOG", `${this.path} ${problem}`);
+  async #resume(text: string, plan: BatchPlan, run: Run): Promise<void> {
+    const { simulated, warn } = run;
+    const refuse = (problem: string, remedy?: Remedy): InputError =>
+      new InputError("INVALID_BATCH_LOG", `${this.path} ${problem}`, { remedy });
     const lines = text.split("\n");
     const file = envelope.safeParse(jsonOrUndefined(lines[0] ?? "")).data;
     if (file && file.version > VERSION)
       throw refuse(`has version ${file.version}. Upgrade pushtap to resume it.`);
     const header = headerSchema.safeParse(file).data;
-    if (!header) throw refuse("is not a batch log, and was left as it is. Name another file with --log.");
+    if (!header) throw refuse("is not a batch log, and was left as it is.", "chooseLog");
     if (header.simulated !== simulated) {
-      throw refuse(`is the log of ${simulated ? "real" : "simulated"} tags. Name another file with --log.`);
+      throw refuse(`is the log of ${simulated ? "real" : "simulated"} tags.`, "chooseLog");
     }
     this.#salt = header.salt;
 
@@ -155,11 +168,18 @@ export class BatchLog {
       if (entry) this.#apply(entry);
       else if (line.trim()) throw refuse(`is damaged in line ${index + 2}. Mend or remove that line.`);
     }
-    this.#requireSameSteps();
-    if (header.check !== fingerprint(plan.rows, header.salt)) {
-      this.#requireSameRows(plan);
-      warn(`${plan.name} has changed since this batch began, but not in the rows that are on tags.`);
-    }
+    this.#secret = run.secretCheck(header.salt);
+    const hasChanged = header.check !== fingerprint(plan.rows, header.salt);
+    // Checking each row is slow, and needless while no run has seen other rows than the first did.
+    const checksRows = hasChanged || this.#sawOtherRows;
+    requireSameBatch(
+      { claims: this.#claims, salt: header.salt, secret: this.#secret, checksRows },
+      plan,
+      run,
+    );
+    this.#hasOtherRows = hasChanged;
+    if (hasChanged)
+      warn(`${plan.name} has changed since this batch began, but not in the rows that stay on their tags.`);
     if (!isTorn) await this.#file.appendFile("\n");
     else if (tail) await this.#cut(Buffer.byteLength(text.slice(0, -tail.length)));
   }
@@ -170,44 +190,22 @@ export class BatchLog {
     await file.truncate(length).finally(() => file.close());
   }
 
-  #requireSameRows({ name, rows }: BatchPlan): void {
-    const byNumber = new Map(rows.map((row) => [row.number, row]));
-    for (const [number, { uid, check }] of this.#claims) {
-      const row = byNumber.get(number);
-      if (row && fingerprint([row], this.#salt) === check) continue;
-      throw new InputError(
-        "BATCH_CHANGED",
-        `Row ${number} of ${name} has changed since it went to tag ${uid}, as ${this.path} records. ` +
-          "Restore the row to resume, or start a new batch with another --log.",
-      );
-    }
-  }
-
-  /** Otherwise a tag that was pulled before its lock would be confirmed without one. */
-  #requireSameSteps(): void {
-    const named = (steps = "no --mirror, --protect, --lock or --sun"): string => steps;
-    for (const [number, { uid, steps }] of this.#claims) {
-      if (steps === this.#steps) continue;
-      throw new InputError(
-        "BATCH_CHANGED",
-        `Row ${number} went to tag ${uid} with ${named(steps)}, but this run has ${named(this.#steps)}. ` +
-          "Use the same flags to resume, or start a new batch with another --log.",
-      );
-    }
-  }
-
-  #apply({ row, uid, result, check, steps }: Entry): void {
+  #apply({ row, uid, result, check, steps, secret, replaced, edited }: Entry): void {
+    if (edited) this.#sawOtherRows = true;
     if (result === "released") {
       this.#claims.delete(row);
       this.#rowsByUid.delete(uid);
+      if (replaced) this.#replaced.set(uid, row);
     } else if (result !== "failed") {
       this.#claims.set(row, {
         uid,
         isConfirmed: result === "written",
         check: check ?? this.#claims.get(row)?.check,
         steps,
+        secret,
       });
       this.#rowsByUid.set(uid, row);
+      this.#everClaimed.add(`${row} ${uid}`);
     }
   }
 

@@ -58,11 +58,11 @@ function contactOf(cells: Cells): Record<string, string> {
 }
 
 /** The records of each type that the filled cells make. In a contact's row, `url` belongs to the contact. */
-function recordsByType(cells: Cells, type: string): Record<string, object[]> {
+function recordsByType(cells: Cells, type: string, link: string): Record<string, object[]> {
   const { uri, lang, mime, data, ssid, password, security, aar, content } = cells;
   const vcard = contactOf(cells);
   const isPerson = vcard.firstName || vcard.lastName || vcard.phone || vcard.email;
-  const hasOtherRecord = cells.url || uri || cells.text || mime || ssid || cells.record;
+  const hasOtherRecord = link || cells.url || uri || cells.text || mime || ssid || cells.record;
   // Beside a link or a network, a company is only the row's name.
   const isContact = type ? type === "vcard" : isPerson || (vcard.organization && !hasOtherRecord && !content);
   // NXP TagWriter's files have one column for links and text.
@@ -72,7 +72,7 @@ function recordsByType(cells: Cells, type: string): Record<string, object[]> {
   const when = (condition: unknown, record: object): object[] => (condition ? [record] : []);
   return {
     vcard: when(isContact, { type: "vcard", vcard }),
-    uri: [isContact ? "" : url, uri].filter(Boolean).map((address) => ({ type: "uri", uri: address })),
+    uri: [link, isContact ? "" : url, uri].filter(Boolean).map((address) => ({ type: "uri", uri: address })),
     text: when(text, { type: "text", text, languageCode: lang || undefined }),
     mime: when(mime || data, { type: "mime", mimeType: mime, data }),
     wifi: when(ssid || password, wifiRecord(ssid, password, security)),
@@ -80,8 +80,11 @@ function recordsByType(cells: Cells, type: string): Record<string, object[]> {
   };
 }
 
-/** The records of one row, not yet validated. A `type` cell picks one kind; an app record may go with any. */
-export function rowRecords(cells: Cells): unknown[] {
+/**
+ * The records of one row, not yet validated. A `type` cell picks one kind; an app record may go with any.
+ * `link` is that of an export's row, which never belongs to a contact.
+ */
+export function rowRecords(cells: Cells, link = ""): unknown[] {
   for (const column of ["password", ...PHONES] as const) {
     if (!ROUNDED_NUMBER.test(cells[column])) continue;
     refuse(`A spreadsheet has rounded the ${column}. Format the column as text and type it again.`);
@@ -94,7 +97,7 @@ export function rowRecords(cells: Cells): unknown[] {
     const guess = nearest(type, TYPES);
     refuse(`Unknown type "${cells.type}". ${guess ? `Did you mean ${guess}?` : `Use ${TYPES.join(", ")}.`}`);
   }
-  const byType = recordsByType(cells, type);
+  const byType = recordsByType(cells, type, link);
   if (type && byType[type]?.length === 0) refuse(`Its type is ${type}, but the cells for that are empty.`);
   const records = [
     ...TYPES.filter((kind) => !type || kind === type || kind === "aar").flatMap((kind) => byType[kind] ?? []),

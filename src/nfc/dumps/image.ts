@@ -23,9 +23,14 @@ function parseHex(text: string): Image | undefined {
 
 function joinBlocks(blocks: [number: string, hex: string][]): Image {
   const image: Image = [];
-  for (const [number, hex] of blocks) {
-    const bytes = parseHex(hex) ?? refuse(`Block ${number} of the dump is not hex.`);
-    for (const [index, byte] of bytes.entries()) image[Number(number) * bytes.length + index] = byte;
+  const parsed = blocks.map(([number, hex]) => ({
+    number: Number(number),
+    bytes: parseHex(hex) ?? refuse(`Block ${number} of the dump is not hex.`),
+  }));
+  // Proxmark saves a bare message in blocks too, of which the last is short.
+  const blockSize = parsed.reduce((longest, { bytes }) => Math.max(longest, bytes.length), 0);
+  for (const { number, bytes } of parsed) {
+    for (const [index, byte] of bytes.entries()) image[number * blockSize + index] = byte;
   }
   return image;
 }

@@ -10,6 +10,8 @@ import { type Image, refuse } from "./image.js";
 
 /** What precedes the pages in Proxmark's .bin and .eml files of Type 2 tags, and in those of older releases. */
 const PROXMARK_HEADERS = [56, 48];
+/** In each layout of its .bin files of Type 5 tags, this many bytes precede 2,048 of memory. A few more follow. */
+const PROXMARK_TYPE5_HEADERS = [79, 175, 272];
 const CLASSIC_SIZES = [320, 1024, 2048, 4096];
 
 function memoryOf(image: Image, blockSize: number): BlockMemory {
@@ -60,6 +62,15 @@ function startsType2(image: Image, at: number): boolean {
   );
 }
 
+function startsType5([magic, version = 0]: Image): boolean {
+  return (magic === 0xe1 || magic === 0xe2) && version >> 6 === 1;
+}
+
+function type5Message(image: Image): Promise<Buffer> {
+  if (!startsType5(image)) refuse("This Type 5 tag is not formatted for NDEF.");
+  return messageIn(image, range(image[2] ? 4 : 8, image.length));
+}
+
 /** The first trailer of a Classic holds each of its twelve access bits twice, once inverted. */
 function isClassic(image: Image): boolean {
   const [first = 0, second = 0, third = 0] = image.slice(3 * 16 + 6);
@@ -80,14 +91,15 @@ function isMessage(image: Image): boolean {
 
 /** Finds the NDEF message in a tag's whole memory, in TLVs or in a Type 4 file. Other bytes are returned as they are. */
 export async function messageOfImage(image: Image): Promise<Buffer> {
-  const [first = 0, second = 0, third = 0] = image;
+  const [first = 0, second = 0] = image;
   const asIs = (from: number, to?: number): Buffer => Buffer.from(image.slice(from, to) as number[]);
   if (isMessage(image)) return asIs(0);
+  const type5 = PROXMARK_TYPE5_HEADERS.find((size) => [9, 12].includes(image.length - size - 2048));
+  if (type5 && (image[0] === 0xe0 || image[7] === 0xe0))
+    return type5Message(image.slice(type5, type5 + 2048));
   if (isClassic(image)) return classicMessage(image);
   const type2 = [0, ...PROXMARK_HEADERS].find((at) => startsType2(image, at));
-  if ((first === 0xe1 || first === 0xe2) && second >> 6 === 1 && type2 === undefined) {
-    return messageIn(image, range(third ? 4 : 8, image.length));
-  }
+  if (startsType5(image) && type2 === undefined) return type5Message(image);
   if (type2 !== undefined) {
     const pages = image.slice(type2);
     if (pages[12] !== 0xe1) refuse("This Type 2 tag is not formatted for NDEF.");

@@ -4,7 +4,7 @@ import type { Card } from "./readerHub.js";
 export interface RawChannel {
   /** Resolves with `false` if the reader lacks this channel. */
   open(): Promise<boolean>;
-  /** Resolves with `undefined` if the chip refuses or stays silent. */
+  /** Resolves with at most one byte if the chip refuses or stays silent, and with `undefined` if the reader fails. */
   exchange(frame: Buffer, isSecret: boolean): Promise<Buffer | undefined>;
   /** Hands the card back to the reader's standard commands. Resolves with `true` if that may have reselected it. */
   close(): Promise<boolean>;
@@ -15,6 +15,11 @@ export function accepted(answer: Buffer): Buffer | undefined {
   return answer.subarray(-2).toString("hex") === "9000" ? answer.subarray(0, -2) : undefined;
 }
 
+const SILENCE = Buffer.alloc(0);
+/** A chip's NAK reaches a PN532 as a timeout or as a frame without a checksum. */
+const PN532_REFUSALS = ["d54301", "d54302"];
+const [SESSION_OK, CHIP_SILENT] = ["9000", "6401"];
+
 /** The ACR122U says 90 00 whatever happened, so the PN532's own answer must start with `success`. */
 async function askPn532(
   card: Card,
@@ -24,7 +29,9 @@ async function askPn532(
 ): Promise<Buffer | undefined> {
   const apdu = Buffer.from([0xff, 0, 0, 0, command.length + 1, 0xd4, ...command]);
   const answer = accepted(await card.transmit(apdu, isSecret));
-  return answer?.toString("hex", 0, 3) === success ? answer.subarray(3) : undefined;
+  const status = answer?.toString("hex", 0, 3) ?? "";
+  if (status === success) return answer?.subarray(3);
+  return PN532_REFUSALS.includes(status) ? SILENCE : undefined;
 }
 
 /** The ACR122U's PN532, through InCommunicateThru. */
@@ -70,22 +77,28 @@ export function transparentChannel(card: Card, isIso15693: boolean): RawChannel 
     p2: number,
     data: number[],
     isSecret = false,
-  ): Promise<Map<number, Buffer> | undefined> => {
+  ): Promise<{ status?: string; frame?: Buffer }> => {
     const apdu = Buffer.from([0xff, 0xc2, 0, p2, data.length, ...data, 0]);
-    const answer = accepted(await card.transmit(apdu, isSecret));
-    const objects = answer && dataObjects(answer);
-    return objects?.get(0xc0)?.toString("hex") === "009000" ? objects : undefined;
+    const objects = dataObjects(accepted(await card.transmit(apdu, isSecret)) ?? SILENCE);
+    return { status: objects.get(0xc0)?.toString("hex", 1), frame: objects.get(0x97) };
   };
   return {
     async open() {
       if (isOpen) return true;
-      isOpen = (await send(MANAGE_SESSION, [0x81, 0])) !== undefined;
+      isOpen = (await send(MANAGE_SESSION, [0x81, 0])).status === SESSION_OK;
       // A reader that refuses to switch protocols keeps the one in which it found the tag.
       if (isOpen) await send(SWITCH_PROTOCOL, [0x8f, 2, isIso15693 ? 2 : 0, 3]);
       return isOpen;
     },
-    exchange: async (frame, isSecret) =>
-      (await send(EXCHANGE, [...TIMER, 0x95, frame.length, ...frame], isSecret))?.get(0x97),
+    async exchange(request, isSecret) {
+      const { status, frame = SILENCE } = await send(
+        EXCHANGE,
+        [...TIMER, 0x95, request.length, ...request],
+        isSecret,
+      );
+      if (status === SESSION_OK) return frame;
+      return status === CHIP_SILENT ? SILENCE : undefined;
+    },
     async close() {
       if (!isOpen) return false;
       isOpen = false;

@@ -8,6 +8,8 @@ export interface Card {
   transmit(apdu: Buffer, isSecret?: boolean): Promise<Buffer>;
   /** Resets the card and connects to it again. */
   reset(): Promise<void>;
+  /** The first command takes a real card for this program alone. This lets other programs use it again. */
+  release?(): Promise<void>;
 }
 
 export interface Reader {
@@ -31,12 +33,12 @@ export interface ReaderHub {
   close(): Promise<void>;
 }
 
-/** Contact with a card broke: it is gone, or another program has reset it. */
+/** Contact with a card broke: it is gone, or another program has reset it or holds it. */
 export class CardError extends Error {
   override readonly name = "CardError";
-  readonly kind: "removed" | "reset";
+  readonly kind: "removed" | "reset" | "busy";
 
-  constructor(kind: "removed" | "reset", message = `the tag was ${kind}`) {
+  constructor(kind: CardError["kind"], message = `the tag was ${kind}`) {
     super(message);
     this.kind = kind;
   }

@@ -17,7 +17,8 @@ export async function signalOutcome(
   reader: string,
   outcome: keyof typeof SIGNALS,
 ): Promise<void> {
-  if (dialectOf(reader) !== "standard") await card.transmit(Buffer.from(SIGNALS[outcome], "hex"));
+  if (dialectOf(reader) === "standard") return;
+  await card.transmit(Buffer.from(SIGNALS[outcome], "hex")).finally(() => card.release?.());
 }
 
 /** A four-byte UID that starts with 08 is random: a phone or card picks a new one at each reset. */
@@ -37,6 +38,8 @@ export class TagLink {
   selections = 0;
   /** Set once the chip has accepted a password or key, so that `release` ends that for the next user. */
   wasAuthenticated = false;
+  /** Counts the raw frames whose answer was lost or garbled, as opposed to refused. */
+  brokenExchanges = 0;
 
   constructor(card: Card, readerName: string) {
     this.atr = card.atr;
@@ -54,6 +57,10 @@ export class TagLink {
   /** Whether the reader passes raw frames. An unknown reader is asked. */
   canSendRaw(): Promise<boolean> {
     return this.#channel.open();
+  }
+
+  get knownUid(): Buffer | undefined {
+    return this.#uid;
   }
 
   /** The UID, from the reader unless it is already known or `fromMemory` tells it. */
@@ -94,6 +101,7 @@ export class TagLink {
     if (!(await this.#channel.open())) return undefined;
     const answer = await this.#channel.exchange(Buffer.from(frame), isSecret);
     if (answer?.length === expected) return answer;
+    if (!answer || answer.length > 1) this.brokenExchanges++;
     await this.wake();
     return undefined;
   }
@@ -113,7 +121,9 @@ export class TagLink {
   }
 
   async release(): Promise<void> {
-    await (this.wasAuthenticated ? this.reselect() : this.#channel.close());
+    await (this.wasAuthenticated ? this.reselect() : this.#channel.close()).finally(() =>
+      this.#card.release?.(),
+    );
   }
 
   #noteSelection(uid: Buffer): void {

@@ -2,6 +2,7 @@ import { closeSync, openSync, statSync, writeSync } from "node:fs";
 import { z } from "zod";
 import { InputError } from "../../errors.js";
 import { fileError, readUserBytes } from "../../userFiles.js";
+import { showsWifi } from "../wifiTraces.js";
 import { type Card, CardError, type Reader, type ReaderHub } from "./readerHub.js";
 
 export const TRACE_HEADER = { format: "pushtap-nfc-trace", version: 1 } as const;
@@ -15,13 +16,11 @@ export const traceLine = z.object({
   atr: bytes.optional(),
   send: bytes.optional(),
   answer: bytes.optional(),
-  error: z.object({ kind: z.enum(["removed", "reset"]), message: z.string() }).optional(),
+  error: z.object({ kind: z.enum(["removed", "reset", "busy"]), message: z.string() }).optional(),
   ms: z.number().optional(),
 });
 export type TraceLine = z.output<typeof traceLine>;
 
-/** However the media type of a Wi-Fi record falls on four-byte pages, one page holds one of these. */
-const WIFI_TYPE_PARTS = /\.wfa|wfa\.|fa\.w|a\.ws/;
 const [HEADER_BYTES, STATUS_BYTES] = [5, 2];
 
 function masked(data: Buffer, start: number, end: number): string {
@@ -40,7 +39,7 @@ function tracedCard(card: Card, record: (line: Omit<TraceLine, "card">) => void)
   ): Promise<Buffer | undefined> {
     const startedAt = performance.now();
     const note = (answer: Buffer | undefined, error?: TraceLine["error"]): void => {
-      holdsWifi ||= [apdu, answer].some((data) => WIFI_TYPE_PARTS.test(data?.toString("latin1") ?? ""));
+      holdsWifi ||= [apdu, answer].some((data) => data && showsWifi(data));
       record({
         send: apdu && masked(apdu, HEADER_BYTES, isSecret || holdsWifi ? apdu.length : 0),
         answer: answer && masked(answer, 0, holdsWifi ? answer.length - STATUS_BYTES : 0),
@@ -60,6 +59,7 @@ function tracedCard(card: Card, record: (line: Omit<TraceLine, "card">) => void)
     transmit: async (apdu, isSecret) =>
       (await exchange(() => card.transmit(apdu, isSecret), apdu, isSecret)) as Buffer,
     reset: async () => void (await exchange(() => card.reset().then(() => undefined))),
+    release: async () => card.release?.(),
   };
 }
 

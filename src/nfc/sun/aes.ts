@@ -7,8 +7,8 @@ export function encrypt(key: Buffer, blocks: Buffer, iv: Buffer = ZERO_BLOCK): B
   return createCipheriv("aes-128-cbc", key, iv).setAutoPadding(false).update(blocks);
 }
 
-export function decrypt(key: Buffer, blocks: Buffer): Buffer {
-  return createDecipheriv("aes-128-cbc", key, ZERO_BLOCK).setAutoPadding(false).update(blocks);
+export function decrypt(key: Buffer, blocks: Buffer, iv: Buffer = ZERO_BLOCK): Buffer {
+  return createDecipheriv("aes-128-cbc", key, iv).setAutoPadding(false).update(blocks);
 }
 
 export function cmac(key: Buffer, ...parts: Uint8Array[]): Buffer {

@@ -33,23 +33,32 @@ export interface SessionState {
   counter: number;
 }
 
-/** AuthenticateEV2First. Resolves with `undefined` unless the chip proves that it has this key. */
+/** Only the chip's own "authentication error" says that a key is wrong. */
+export type AuthenticationFailure = "wrongKey" | "denied" | "delayed" | "broken";
+const FAILURES: Record<string, AuthenticationFailure> = { "919d": "denied", "91ad": "delayed" };
+const AUTHENTICATION_ERROR = "91ae";
+
+/** AuthenticateEV2First. Resolves with a session if the chip proves that it has this key. */
 export async function authenticate(
   transmit: Transmit,
   keyNumber: number,
   key: Buffer,
   ours: Buffer = randomBytes(16),
-): Promise<SessionState | undefined> {
+): Promise<SessionState | AuthenticationFailure> {
   const challenge = await nativeCommand(transmit, AUTHENTICATE_FIRST, Buffer.of(keyNumber, 0));
-  if (challenge.status !== MORE || challenge.data.length !== 16) return undefined;
+  // In LRP mode, a chip that answers at all puts a byte for the mode before its challenge.
+  if (challenge.status === MORE && challenge.data.length === 17) return "denied";
+  if (challenge.status !== MORE || challenge.data.length !== 16)
+    return FAILURES[challenge.status] ?? "broken";
   const theirs = decrypt(key, challenge.data);
   const reply = await nativeCommand(
     transmit,
     NEXT_FRAME,
     encrypt(key, Buffer.concat([ours, rotated(theirs)])),
   );
+  if (reply.status === AUTHENTICATION_ERROR) return "wrongKey";
   const proof = reply.status === DONE && reply.data.length === 32 ? decrypt(key, reply.data) : undefined;
-  if (!proof?.subarray(4, 20).equals(rotated(ours))) return undefined;
+  if (!proof?.subarray(4, 20).equals(rotated(ours))) return "broken";
   const vector = Buffer.concat([
     Buffer.of(0x00, 0x01, 0x00, 0x80),
     ours.subarray(0, 2),
@@ -91,7 +100,7 @@ export class AdminSession {
     const padded = Buffer.concat([data, Buffer.of(0x80)], (data.length + 16) & ~15);
     const body = Buffer.concat([Buffer.of(header), encrypt(encryptionKey, padded, iv)]);
     const mac = shortMac(macKey, Buffer.of(command), counter(), transactionId, body);
-    // Anyone can work out the session keys that a factory key gives, so even the encrypted new key is a secret.
+    // Anyone can work out the session keys from a factory key, so even the encrypted new key is a secret.
     const answer = await nativeCommand(
       this.#transmit,
       command,

@@ -4,7 +4,7 @@ import { readBackError } from "./writeErrors.js";
 /** How one family moves blocks over the air. */
 export interface BlockDriver {
   readonly blockSize: number;
-  /** Reads `block`, and as many of those after it as one command gives. */
+  /** Reads `block`, and as many of those after it as one command returns. */
   read(block: number): Promise<Buffer | undefined>;
   write(block: number, data: Buffer): Promise<boolean>;
 }
@@ -24,7 +24,7 @@ export class BlockMemory {
     this.#driver = driver;
   }
 
-  /** `undefined` if the chip refuses to give this block. */
+  /** Resolves with `undefined` if the chip refuses the read. */
   async tryBlock(block: number): Promise<Buffer | undefined> {
     const { blockSize } = this;
     const data = this.#known.has(block) ? undefined : await this.#driver.read(block);
@@ -39,7 +39,8 @@ export class BlockMemory {
     if (data) return data;
     throw new NfcError(
       "READ_ERROR",
-      `The tag refuses to give block ${block}. It is damaged, or a password or key protects it (see --tag-password).`,
+      `The tag refuses a read of block ${block}. It is damaged, or a password or key protects it.`,
+      { remedy: "giveTagPassword" },
     );
   }
 

@@ -7,7 +7,7 @@ import { formattedSize, TYPE5_CHIPS } from "./type5.js";
 
 export interface ChipCapacity {
   name: string;
-  /** The longest message in bytes, as the chip is sold or as `--format` leaves it. */
+  /** The longest message in bytes, as the chip is sold or as formatting leaves it. */
   capacity: number;
 }
 

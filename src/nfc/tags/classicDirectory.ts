@@ -18,10 +18,10 @@ function crc8(bytes: Buffer): number {
 export const directoryBlocksOf = (sector: number): number[] =>
   dataBlocksOf(sector).filter((block) => block > 0);
 
-/** The sectors that formatting gives to NDEF. */
+/** The sectors that formatting assigns to NDEF. */
 export const dataSectorsOf = (count: number): number[] => range(0, count).filter((at) => !isDirectory(at));
 
-/** A directory that gives every sector to NDEF. */
+/** A directory that assigns every sector to NDEF. */
 export function fullDirectory(sector: number): Buffer {
   const directory = Buffer.alloc(directoryBlocksOf(sector).length * 16);
   directory.writeUInt8(sector === 0 ? 1 : 0, 1);
@@ -30,7 +30,7 @@ export function fullDirectory(sector: number): Buffer {
   return directory;
 }
 
-/** The sectors that hold directories, and those that they give to NDEF. Undefined if a directory is damaged. */
+/** The sectors that hold directories, and those that they assign to NDEF. Undefined if a directory is damaged. */
 export async function readDirectory(
   sectors: Pick<ClassicSectors, "count" | "memory" | "accessOf">,
 ): Promise<{ directories: number[]; ndef: number[] } | undefined> {

@@ -21,7 +21,7 @@ export const trailerOf = (sector: number): number => firstBlockOf(sector + 1) - 
 export const dataBlocksOf = (sector: number): number[] => range(firstBlockOf(sector), trailerOf(sector));
 export const isDirectory = (sector: number): boolean => sector === 0 || sector === 16;
 
-/** The key that the NFC Forum mapping gives a sector. */
+/** The key that the NFC Forum mapping sets for a sector. */
 export const publicKeyOf = (sector: number): SectorKey => (isDirectory(sector) ? DIRECTORY_KEY : NDEF_KEY);
 
 /** The sectors of a MIFARE Classic. Reads and writes authenticate with the key that last opened the sector. */

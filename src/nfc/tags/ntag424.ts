@@ -1,39 +1,34 @@
 import { NfcError } from "../nfcError.js";
 import type { TagLink } from "../readers/tagLink.js";
-import { FACTORY_KEY, KeyNumber, tagKey } from "../sun/keys.js";
-import { MAC_OFFSET, SETUP_OFFSET, SIGNED_LENGTH, setupStamp, verifyLink } from "../sun/link.js";
-import { AdminSession, authenticate, DONE, nativeCommand, type Transmit } from "../sun/session.js";
+import { FACTORY_KEY, KeyNumber, keyRing, type MasterKeys } from "../sun/keys.js";
+import { MAC_OFFSET, SETUP_OFFSET, SIGNED_LENGTH, setupStamp } from "../sun/link.js";
+import { DONE, nativeCommand } from "../sun/session.js";
+import { verifyLink } from "../sun/verify.js";
+import { type KeyedTag, TagKeys } from "./ntag424Keys.js";
 import type { NdefStore, SunFeature } from "./tag.js";
-import { readBackError, readOnlyError } from "./writeErrors.js";
+import { readBackError, readOnlyError, unlessRefused } from "./writeErrors.js";
 
-const [GET_FILE_SETTINGS, GET_KEY_VERSION] = [0xf5, 0x64];
+const GET_FILE_SETTINGS = 0xf5;
 const NDEF_FILE = 2;
 const NLEN_BYTES = 2;
 const SDM_ENABLED = 0x40;
-const FREE_ACCESS = 0xe;
+const [FREE_ACCESS, NO_ACCESS] = [0xe, 0xf];
 /** Plain communication, and free access except to the settings. */
 const FACTORY_SETTINGS = Buffer.from("00e0ee", "hex");
-/** Key 0 comes last, since it guards the others. */
-const KEY_ORDER = [1, 2, 3, 4, KeyNumber.admin];
-/** A key's version tells whether it is still the factory's, without a failed attempt. */
-const [FACTORY_VERSION, DERIVED_VERSION] = [0, 1];
 
 /** What the NDEF file's own settings say, which the capability container does not show. */
 export interface FileAccess {
-  isSigning: boolean;
+  /** What the chip fills in at each tap: a signature, or only its UID or counter. */
+  mirroring: "signature" | "identity" | undefined;
   /** Whether writing needs a key. */
   needsKey: boolean;
   /** The number of the key that may change the settings. */
   changeKey: number;
 }
 
-export interface Ntag424 {
-  link: TagLink;
-  uid: Buffer;
+export interface Ntag424 extends KeyedTag {
   access: FileAccess;
   store: NdefStore;
-  /** Resets the chip, which ends an authentication, and selects the NDEF file again. */
-  reopen(): Promise<void>;
 }
 
 export async function readFileAccess(link: TagLink): Promise<FileAccess | undefined> {
@@ -45,7 +40,11 @@ export async function readFileAccess(link: TagLink): Promise<FileAccess | undefi
   const [, option = 0, readWriteAndChange = 0, readAndWrite = 0] = data;
   if (status !== DONE) return undefined;
   const needsKey = (readAndWrite & 0x0f) !== FREE_ACCESS && readWriteAndChange >> 4 !== FREE_ACCESS;
-  return { isSigning: Boolean(option & SDM_ENABLED), needsKey, changeKey: readWriteAndChange & 0x0f };
+  // A wiped Bolt Card has SDM switched on, with no key that may read and so nothing to mirror.
+  const sdmRights = option & SDM_ENABLED ? (data[9] ?? 0xff) : 0xff;
+  const mirroring =
+    (sdmRights & 0x0f) !== NO_ACCESS ? "signature" : sdmRights >> 4 !== NO_ACCESS ? "identity" : undefined;
+  return { mirroring, needsKey, changeKey: readWriteAndChange & 0x0f };
 }
 
 /**
@@ -58,65 +57,18 @@ export function sdmSettings(piccData: number, macInput: number, mac: number, cou
   return Buffer.from([SDM_ENABLED, 0x00, 0xe0, 0xc1, ...keys, ...offsets]);
 }
 
-/** The keys of one tag. Each is the factory's or derived from the master key, in any mix that a pull can leave. */
-class TagKeys {
-  readonly #tag: Ntag424;
-  readonly #transmit: Transmit;
-  readonly #current = new Map<number, Buffer>();
-
-  private constructor(tag: Ntag424) {
-    this.#tag = tag;
-    this.#transmit = tag.link.transmit.bind(tag.link);
-  }
-
-  /** Authenticates with every key, so that a tag with a foreign one is refused before anything changes. */
-  static async prove(tag: Ntag424, masterKey: Buffer): Promise<TagKeys> {
-    if (tag.uid.length !== 7)
-      throw new NfcError("NOT_SUPPORTED", "This tag hides its UID. Nothing was changed.");
-    if (tag.access.changeKey !== KeyNumber.admin || !(await tag.store.isWritable()))
-      throw readOnlyError("another tool has restricted its file");
-    const keys = new TagKeys(tag);
-    for (const number of KEY_ORDER) {
-      const { data } = await nativeCommand(keys.#transmit, GET_KEY_VERSION, Buffer.of(number));
-      keys.#current.set(
-        number,
-        data[0] === FACTORY_VERSION ? FACTORY_KEY : tagKey(masterKey, number, tag.uid),
-      );
-    }
-    for (const number of KEY_ORDER) await keys.session(number);
+/** Proves the tag's keys, and opens its NDEF file to plain writes, as it is from the factory. */
+async function openFile(tag: Ntag424, masterKeys: MasterKeys): Promise<TagKeys> {
+  const { uid, access, store } = tag;
+  if (uid.length !== 7) throw new NfcError("NOT_SUPPORTED", "This tag hides its UID. Nothing was changed.");
+  if (access.changeKey !== KeyNumber.admin || !(await store.isWritable()))
+    throw readOnlyError("another tool has restricted its file");
+  const keys = await TagKeys.prove(tag, masterKeys);
+  if (access.mirroring || access.needsKey) {
+    await (await keys.session()).changeFileSettings(NDEF_FILE, FACTORY_SETTINGS);
     await tag.reopen();
-    return keys;
   }
-
-  async session(number: number = KeyNumber.admin): Promise<AdminSession> {
-    this.#tag.link.wasAuthenticated = true;
-    const state = await authenticate(this.#transmit, number, this.#current.get(number) ?? FACTORY_KEY);
-    if (state) return new AdminSession(this.#transmit, state);
-    await this.#tag.reopen();
-    throw new NfcError(
-      "WRONG_KEY",
-      `Key ${number} of the tag is neither the factory's nor one of this master key.`,
-    );
-  }
-
-  /** Opens the NDEF file to plain writes, as it is from the factory. */
-  async openFile(): Promise<void> {
-    if (!this.#tag.access.isSigning && !this.#tag.access.needsKey) return;
-    await (await this.session()).changeFileSettings(NDEF_FILE, FACTORY_SETTINGS);
-    await this.#tag.reopen();
-  }
-
-  /** Changes the keys that are not yet those of `masterKey`, and proves the new key 0. */
-  async changeTo(session: AdminSession, masterKey: Buffer): Promise<void> {
-    for (const [number, oldKey] of this.#current) {
-      const key = tagKey(masterKey, number, this.#tag.uid);
-      const version = key === FACTORY_KEY ? FACTORY_VERSION : DERIVED_VERSION;
-      if (!key.equals(oldKey)) await session.changeKey(number, oldKey, key, version);
-      this.#current.set(number, key);
-    }
-    await this.session();
-    await this.#tag.reopen();
-  }
+  return keys;
 }
 
 /** A reader that is slow to notice a removal passes it on as a refusal. Resetting the tag tells them apart. */
@@ -129,7 +81,7 @@ async function reportingRemoval(tag: Ntag424, work: () => Promise<void>): Promis
   }
 }
 
-/** Whether the tag now gives `written`, with a signature of its own in the part that starts at `offset`. */
+/** Whether the tag now shows `written`, with a signature of its own in the part that starts at `offset`. */
 async function signsLink(
   { store, uid }: Ntag424,
   masterKey: Buffer,
@@ -143,7 +95,7 @@ async function signsLink(
   try {
     return (
       found.equals(expected) &&
-      verifyLink(`?picc_data=${signature}`, masterKey).uid === uid.toString("hex").toUpperCase()
+      verifyLink(`?picc_data=${signature}`, keyRing([masterKey])).uid === uid.toString("hex").toUpperCase()
     );
   } catch {
     return false;
@@ -153,13 +105,13 @@ async function signsLink(
 /** Secure Unique NFC (SUN). The message and the settings come first, and the keys last. */
 export function sunFeature(tag: Ntag424): SunFeature {
   return {
-    setUp: (masterKey, { bytes, live }, beforeCommit) =>
+    setUp: (masterKeys, { bytes, live }, beforeCommit) =>
       reportingRemoval(tag, async () => {
         const offset = live?.offset ?? 0;
+        const [masterKey] = masterKeys;
+        const keys = await openFile(tag, masterKeys);
         const message = Buffer.from(bytes);
-        message.write(setupStamp(), offset + SETUP_OFFSET);
-        const keys = await TagKeys.prove(tag, masterKey);
-        await keys.openFile();
+        message.write(setupStamp(await unlessRefused(tag.store.read())), offset + SETUP_OFFSET);
         await tag.store.write({ bytes: message }, beforeCommit);
         const start = NLEN_BYTES + offset;
         const session = await keys.session();
@@ -170,10 +122,9 @@ export function sunFeature(tag: Ntag424): SunFeature {
         await keys.changeTo(session, masterKey);
         if (!(await signsLink(tag, masterKey, message, offset))) throw readBackError();
       }),
-    undo: (masterKey) =>
+    undo: (masterKeys) =>
       reportingRemoval(tag, async () => {
-        const keys = await TagKeys.prove(tag, masterKey);
-        await keys.openFile();
+        const keys = await openFile(tag, masterKeys);
         await tag.store.erase();
         await keys.changeTo(await keys.session(), FACTORY_KEY);
       }),

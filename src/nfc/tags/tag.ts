@@ -1,3 +1,4 @@
+import type { MasterKeys } from "../sun/keys.js";
 import type { MemoryMap } from "./memoryMap.js";
 
 export type TagFamily = "type2" | "type4" | "type5" | "classic";
@@ -21,11 +22,11 @@ export type Undo = () => Promise<boolean>;
 export interface NdefStore {
   /** The longest message that fits, in bytes. */
   readonly capacity: number;
-  /** Says why a phone finds no message here, whatever `read` gives. */
+  /** Says why a phone finds no message here, whatever `read` returns. */
   readonly problem?: string | undefined;
   /** Whether a phone, which has no password, can write it. */
   isWritable(): Promise<boolean>;
-  /** An empty tag gives no bytes. */
+  /** Resolves with no bytes for an empty tag. */
   read(): Promise<Buffer>;
   /**
    * Checks the locks, writes in tear-safe order and reads back. A write that fails is undone.
@@ -59,8 +60,8 @@ export interface TagSettings {
 
 /** Signed links on an NTAG 424 DNA. Both methods check the tag's keys before they change anything. */
 export interface SunFeature {
-  setUp(masterKey: Buffer, message: TagMessage, beforeCommit?: () => Promise<void>): Promise<void>;
-  undo(masterKey: Buffer): Promise<void>;
+  setUp(masterKeys: MasterKeys, message: TagMessage, beforeCommit?: () => Promise<void>): Promise<void>;
+  undo(masterKeys: MasterKeys): Promise<void>;
 }
 
 /** An identified tag on a reader. It has only the optional members that its chip supports. */

@@ -1,9 +1,10 @@
 import { NfcError } from "../nfcError.js";
+import { mayHoldWifi, showsWifi } from "../wifiTraces.js";
 import type { BlockMemory } from "./blockMemory.js";
 import type { RegionKind } from "./memoryMap.js";
 import type { NdefStore, TagMessage, Undo } from "./tag.js";
 import { capacityOf, ndefTlv, scanTlvs, TLV, type TlvLayout } from "./tlvLayout.js";
-import { readBackError, readOnlyError, writeOrUndo } from "./writeErrors.js";
+import { lockedError, readBackError, readOnlyError, unlessRefused, writeOrUndo } from "./writeErrors.js";
 
 export type BlockWrite = [block: number, data: Buffer];
 
@@ -22,7 +23,7 @@ export interface DataArea {
   /** No address from this one on is written, because it might hold a lock or a setting. */
   writeEnd?: number | undefined;
   hasControlTlvs?: boolean;
-  /** Whether the capability container denies reading. The chip gives its bytes all the same. */
+  /** Whether the capability container denies reading. The chip returns its bytes all the same. */
   deniesReading?: boolean;
   /** Says why one of these blocks cannot be written, if one cannot. */
   findLock(blocks: number[], usesPassword: boolean): Promise<string | undefined>;
@@ -77,20 +78,17 @@ export class TlvStore implements NdefStore {
     return Buffer.from(bytes);
   }
 
-  write({ bytes, live }: TagMessage, beforeCommit?: () => Promise<void>): Promise<Undo> {
+  async write({ bytes, live }: TagMessage, beforeCommit?: () => Promise<void>): Promise<Undo> {
     const tlv = ndefTlv(bytes);
     const headerSize = tlv.length - bytes.length - 1;
-    return this.#replace(tlv, live && { ...live, offset: headerSize + live.offset }, beforeCommit);
+    // A shorter message would leave the password of an old Wi-Fi record readable behind it.
+    const size = (await this.#holdsWifi(tlv.length)) ? await this.#usedBytes(tlv.length) : tlv.length;
+    const shifted = live && { ...live, offset: headerSize + live.offset };
+    return this.#replace(Buffer.concat([tlv], size), shifted, beforeCommit);
   }
 
   async erase(): Promise<void> {
-    const { found } = this.#layout;
-    let used = Math.max(EMPTY_TLV.length, found ? found.headerSize + found.length : 0);
-    for (const [index, address] of this.#room.entries()) {
-      if (index >= used + CLEAN_RUN) break;
-      if (index >= used && (await this.#area.memory.byte(address)) !== 0) used = index + 1;
-    }
-    await this.#replace(Buffer.concat([EMPTY_TLV], used));
+    await this.#replace(Buffer.concat([EMPTY_TLV], await this.#usedBytes(EMPTY_TLV.length)));
   }
 
   /** The purpose of each byte of the data area, as it was when the tag was opened. */
@@ -107,6 +105,34 @@ export class TlvStore implements NdefStore {
     return kinds;
   }
 
+  /** How far into the slot this message and earlier ones reach, and at least `least`. */
+  async #usedBytes(least: number): Promise<number> {
+    const { found } = this.#layout;
+    let used = Math.max(least, found ? found.headerSize + found.length : 0);
+    for (const [index, address] of this.#room.entries()) {
+      if (index >= used + CLEAN_RUN) break;
+      if (index >= used && (await this.#area.memory.byte(address)) !== 0) used = index + 1;
+    }
+    return used;
+  }
+
+  /** Looks at the bytes that a write of this size reads anyway, and at more only if the old message asks for it. */
+  async #holdsWifi(size: number): Promise<boolean> {
+    const { memory } = this.#area;
+    const { headerSize = 0, length = 0 } = this.#layout.found ?? {};
+    const fetch = async (count: number): Promise<number[]> => {
+      const bytes: number[] = [];
+      for (const address of this.#room.slice(0, count)) bytes.push(await memory.byte(address));
+      return bytes;
+    };
+    const start = await fetch(size);
+    if (headerSize + length > size && mayHoldWifi(start.slice(headerSize)))
+      await unlessRefused(fetch(headerSize + length));
+    return showsWifi(
+      Buffer.concat(this.#blocksOf(this.#room).map((block) => memory.known(block, block + 1))),
+    );
+  }
+
   /**
    * The block with the first length byte decides what a phone sees. It says "empty" while any other block
    * changes and gets the real length last, so a tag that is pulled away never shows half a message.
@@ -121,7 +147,7 @@ export class TlvStore implements NdefStore {
     const { off = [], on = [], shown = new Map() } = (await planMirror?.(written, live)) ?? {};
     const settings = [...off, ...on].map(([block]) => block);
     const lock = await findLock([...wanted.keys(), ...settings], true);
-    if (lock) throw readOnlyError(lock);
+    if (lock) throw lockedError(lock);
 
     const gate = memory.blockOf(lengthAddress);
     const emptyGate = (await this.#overlay(EMPTY_TLV)).get(gate) as Buffer;

@@ -50,7 +50,7 @@ function parseContainer(container: Buffer): Type4File {
   };
 }
 
-/** Selects the NDEF file and gives the capability container that describes it. */
+/** Selects the NDEF file and returns the capability container that describes it. */
 async function selectNdefFile(link: TagLink): Promise<Buffer | undefined> {
   const send = async (...apdu: number[]): Promise<Buffer | undefined> => accepted(await link.transmit(apdu));
   for (const { name, fileSelection } of APPLICATIONS) {
@@ -97,7 +97,7 @@ export async function openType4(link: TagLink): Promise<Tag> {
   const access = chip === NTAG_424.name ? await readFileAccess(link) : undefined;
   if (chip === NTAG_424.name) await (access ? selectNdefFile(link) : reopen());
   const isWritable = file.isWritable && !access?.needsKey;
-  const store = new Type4Store(link, { ...file, isWritable, isSigning: access?.isSigning }, reopen);
+  const store = new Type4Store(link, { ...file, isWritable, mirroring: access?.mirroring }, reopen);
   return {
     family: "type4",
     chip: chip ?? "Type 4 tag",
@@ -105,7 +105,7 @@ export async function openType4(link: TagLink): Promise<Tag> {
     content: { state: "ndef", store },
     memoryMap: () => memoryMap(container, file, store),
     ...(access && {
-      settings: async () => ({ sun: access.isSigning || undefined }),
+      settings: async () => ({ sun: access.mirroring === "signature" || undefined }),
       sun: sunFeature({ link, uid, access, reopen, store: new Type4Store(link, file, reopen) }),
     }),
   };

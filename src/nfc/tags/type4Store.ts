@@ -2,6 +2,7 @@ import { NfcError } from "../nfcError.js";
 import { accepted } from "../readers/rawChannel.js";
 import { CardError } from "../readers/readerHub.js";
 import type { TagLink } from "../readers/tagLink.js";
+import { mayHoldWifi, showsWifi } from "../wifiTraces.js";
 import type { NdefStore, TagMessage, Undo } from "./tag.js";
 import { readBackError, readOnlyError, writeOrUndo } from "./writeErrors.js";
 
@@ -13,8 +14,8 @@ export interface Type4File {
   readChunk: number;
   writeChunk: number;
   isWritable: boolean;
-  /** An NTAG 424 that signs its link shows other bytes than it holds, so no write could be checked or undone. */
-  isSigning?: boolean | undefined;
+  /** An NTAG 424 that mirrors shows other bytes than it holds, so no write could be checked or undone. */
+  mirroring?: "signature" | "identity" | undefined;
 }
 
 const ACCESS_DENIED = "6982";
@@ -49,8 +50,12 @@ export class Type4Store implements NdefStore {
     return this.#replace(bytes.length, bytes, beforeCommit);
   }
 
-  /** Longer messages of the past may have left bytes behind the present one, up to the first clean chunk. */
   async erase(): Promise<void> {
+    await this.#replace(0, Buffer.alloc(await this.#usedBytes()));
+  }
+
+  /** Longer messages of the past may have left bytes behind the present one, up to the first clean chunk. */
+  async #usedBytes(): Promise<number> {
     const { lengthSize, readChunk } = this.#file;
     let used = Math.min(await this.#length(), this.capacity);
     while (used < this.capacity) {
@@ -58,7 +63,7 @@ export class Type4Store implements NdefStore {
       if (chunk.every((byte) => byte === 0)) break;
       used += chunk.length;
     }
-    await this.#replace(0, Buffer.alloc(used));
+    return used;
   }
 
   async readBytes(offset: number, length: number): Promise<Buffer> {
@@ -93,17 +98,28 @@ export class Type4Store implements NdefStore {
   }
 
   async #replace(length: number, body: Buffer, beforeCommit?: () => Promise<void>): Promise<Undo> {
-    const { lengthSize, isWritable, isSigning } = this.#file;
-    if (isSigning) throw readOnlyError("it signs its link, so write or erase it with --sun");
+    const { lengthSize, isWritable, mirroring } = this.#file;
+    const doing = mirroring === "signature" ? "signs its link" : "mirrors its UID or counter";
+    if (mirroring) throw readOnlyError(`it ${doing}, and only its keys can end that`, "useSunKey");
     if (!isWritable) throw readOnlyError("its NDEF file is write-protected");
     const content = Buffer.concat([Buffer.alloc(lengthSize), body]);
     content.writeUIntBE(length, 0, lengthSize);
     // This also proves that the file can be read, and is as large as the capability container says.
-    const old = await this.readBytes(0, content.length);
+    const start = await this.readBytes(0, content.length);
+    const old = (length > 0 && (await this.#withWifi(start))) || start;
     return writeOrUndo(
-      () => this.#put(content, beforeCommit),
+      () => this.#put(Buffer.concat([content], old.length), beforeCommit),
       () => this.#put(old),
     );
+  }
+
+  /** Returns all used bytes of the file if they hold a Wi-Fi password, which a write must not leave behind. */
+  async #withWifi(start: Buffer): Promise<Buffer | undefined> {
+    const { lengthSize } = this.#file;
+    const isLonger = start.readUIntBE(0, lengthSize) > start.length - lengthSize;
+    if (!showsWifi(start) && !(isLonger && mayHoldWifi(start.subarray(lengthSize)))) return undefined;
+    const used = await this.readBytes(0, Math.max(start.length, lengthSize + (await this.#usedBytes())));
+    return showsWifi(used) ? used : undefined;
   }
 
   /** NLEN is zero while the body changes, unless one tear-safe command carries both. */

@@ -36,7 +36,7 @@ interface Type5 {
   mayEndInCounter: boolean;
 }
 
-/** The size of the NDEF area that formatting gives a chip: the container counts in eights. */
+/** The size of the NDEF area of a chip once it is formatted: the container counts in eights. */
 export function formattedSize(blocks: number): number {
   return Math.floor((blocks * 4 - (blocks > 511 ? 8 : 4)) / 8) * 8;
 }
@@ -145,7 +145,7 @@ async function contentOf(tag: Type5): Promise<TagContent> {
 /** ISO 15693 tags with four-byte blocks, such as ICODE. */
 export async function openType5(link: TagLink): Promise<Tag> {
   const reported = await link.uid();
-  // Readers differ in the order of the UID. Android gives it as it is sent, ending in E0.
+  // Readers differ in the order of the UID. Android reports it as it is sent, ending in E0.
   const uid = reported.at(-1) === 0xe0 ? reported : Buffer.from(reported).reverse();
   const hinted = TYPE5_CHIPS.find((known) => known.uid.test(Buffer.from(uid).reverse().toString("hex")));
   const memory = new BlockMemory({

@@ -1,8 +1,16 @@
+import type { Remedy } from "../../remedies.js";
 import { NfcError } from "../nfcError.js";
 import type { Undo } from "./tag.js";
 
-export function readOnlyError(reason: string): NfcError {
-  return new NfcError("READ_ONLY", `The tag is read-only: ${reason}. Nothing was changed.`);
+export function readOnlyError(reason: string, remedy?: Remedy): NfcError {
+  return new NfcError("READ_ONLY", `The tag is read-only: ${reason}. Nothing was changed.`, { remedy });
+}
+
+/** The reason of a lock that the tag's password opens starts with these words. */
+export const PASSWORD_LOCK = "a password protects it";
+
+export function lockedError(reason: string): NfcError {
+  return readOnlyError(reason, reason.startsWith(PASSWORD_LOCK) ? "giveTagPassword" : undefined);
 }
 
 export function readBackError(): NfcError {

@@ -76,11 +76,11 @@ function watchReaders(service: NfcService): void {
     });
 }
 
-async function serve({ id, reader, stay, apdu }: HelperRequest): Promise<void> {
+async function serve({ id, reader, stay, action }: HelperRequest): Promise<void> {
   try {
     const slot = slots.get(reader);
     if (!slot) throw new Error("the reader was unplugged");
-    const answer = await slot.carry(stay, apdu === undefined ? undefined : Buffer.from(apdu, "hex"));
+    const answer = await slot.carry(stay, action);
     await tell({ type: "answer", id, data: answer.toString("hex") });
   } catch (error) {
     await tell({ type: "failure", id, message: messageOf(error) });

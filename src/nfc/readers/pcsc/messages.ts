@@ -5,12 +5,13 @@ export interface ReaderSnapshot {
   card?: { stay: number; atr: string };
 }
 
-/** Without an `apdu`, the card is reset. */
+export type CardAction = { apdu: string } | "reset" | "release";
+
 export interface HelperRequest {
   id: number;
   reader: string;
   stay: number;
-  apdu?: string;
+  action: CardAction;
 }
 
 export type HelperMessage =

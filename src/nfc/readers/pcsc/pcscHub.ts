@@ -3,14 +3,15 @@ import { EventEmitter, once } from "node:events";
 import { packagePath } from "../../../packagePath.js";
 import { SupervisedChild } from "../../../process/supervisor.js";
 import { type Card, CardError, type Reader, type ReaderHub, type ReaderProblem } from "../readerHub.js";
-import type { HelperMessage, HelperRequest, ReaderSnapshot } from "./messages.js";
+import type { CardAction, HelperMessage, HelperRequest, ReaderSnapshot } from "./messages.js";
 import { kernelDriverProblem, readerProblem } from "./problems.js";
+import { SHARING_VIOLATION } from "./slot.js";
 
 /** On Linux the helper has seen the service's socket answer, so silence there is more likely a busy machine. */
 const CONNECT_DEADLINE_MS = process.platform === "linux" ? 8_000 : 4_000;
 const ANSWER_DEADLINE_MS = 15_000;
 /** SCARD_W_UNPOWERED_CARD and SCARD_W_RESET_CARD: the card is there, but has lost its state. */
-const CARD_WAS_RESET = /0x8010006[78]/;
+const CARD_WAS_RESET = /0x8010006[78]/i;
 
 export interface PcscOptions {
   /** The helper's environment. `PCSCLITE_CSOCK_NAME` in it names another pcscd. */
@@ -60,7 +61,11 @@ class PcscHub extends EventEmitter<{ change: [] }> implements ReaderHub {
     if (message.type === "answer") {
       this.#pending.get(message.id)?.(Buffer.from(message.data, "hex"));
     } else if (message.type === "failure") {
-      const kind = CARD_WAS_RESET.test(message.message) ? "reset" : "removed";
+      const kind = SHARING_VIOLATION.test(message.message)
+        ? "busy"
+        : CARD_WAS_RESET.test(message.message)
+          ? "reset"
+          : "removed";
       this.#pending.get(message.id)?.(new CardError(kind, message.message));
     } else if (message.type === "connecting") {
       this.#connectDeadline = setTimeout(() => child.kill("SIGKILL"), CONNECT_DEADLINE_MS);
@@ -95,14 +100,15 @@ class PcscHub extends EventEmitter<{ change: [] }> implements ReaderHub {
   }
 
   #card(reader: string, stay: number, atr: string): Card {
-    const ask = async (apdu?: string): Promise<Buffer> => {
+    const ask = async (action: CardAction): Promise<Buffer> => {
       if (this.#cards.get(stay) !== card) throw new CardError("removed");
-      return this.#ask({ id: ++this.#requests, reader, stay, apdu });
+      return this.#ask({ id: ++this.#requests, reader, stay, action });
     };
     const card: Card = {
       atr: Buffer.from(atr, "hex"),
-      transmit: (apdu) => ask(apdu.toString("hex")),
-      reset: async () => void (await ask()),
+      transmit: (apdu) => ask({ apdu: apdu.toString("hex") }),
+      reset: async () => void (await ask("reset")),
+      release: async () => void (await ask("release").catch(() => {})),
     };
     return card;
   }

@@ -1,6 +1,8 @@
 import type { EventEmitter } from "node:events";
+import { setTimeout as delay } from "node:timers/promises";
 import { promisify } from "node:util";
-import type { ReaderSnapshot } from "./messages.js";
+import { messageOf } from "../../../errors.js";
+import type { CardAction, ReaderSnapshot } from "./messages.js";
 
 type Callback<Result> = (error: Error | null, result: Result) => void;
 
@@ -13,7 +15,11 @@ export interface NativeReader extends EventEmitter {
   transmit(apdu: Buffer, longestAnswer: number, protocol: number, done: Callback<Buffer>): void;
 }
 
-const SHARED = 2;
+/** Windows sends its own SELECT commands to each new card, which would break an exchange in shared mode. */
+const EXCLUSIVE = 1;
+export const SHARING_VIOLATION = /0x8010000b/i;
+/** How long to wait for another program to let go of the card. */
+const [BUSY_WAIT_MS, BUSY_POLL_MS] = [5_000, 25];
 const LEAVE_CARD = 0;
 const RESET_CARD = 1;
 const PRESENT = 0x20;
@@ -51,28 +57,42 @@ export class Slot {
     return this.#events === undefined ? undefined : { name: this.#native.name, card: this.#card };
   }
 
-  /** Carries one APDU at a time, or resets the card if there is none. */
-  carry(stay: number, apdu: Buffer | undefined): Promise<Buffer> {
-    const result = this.#queue.then(() => this.#carry(stay, apdu));
+  /** Does one action at a time. The card is held from the first until it is released, or one fails. */
+  carry(stay: number, action: CardAction): Promise<Buffer> {
+    const result = this.#queue.then(() => this.#carry(stay, action));
     this.#queue = result.catch(() => this.#disconnect(LEAVE_CARD));
     return result;
   }
 
-  async #carry(stay: number, apdu: Buffer | undefined): Promise<Buffer> {
+  async #carry(stay: number, action: CardAction): Promise<Buffer> {
+    if (action === "release") {
+      if (this.#connection?.stay === stay) await this.#disconnect(LEAVE_CARD);
+      return Buffer.alloc(0);
+    }
     const protocol = await this.#connect(stay);
-    if (apdu) return promisify(this.#native.transmit).call(this.#native, apdu, MAX_ANSWER_BYTES, protocol);
+    if (action !== "reset") {
+      const apdu = Buffer.from(action.apdu, "hex");
+      return promisify(this.#native.transmit).call(this.#native, apdu, MAX_ANSWER_BYTES, protocol);
+    }
+    // nfc-pcsc cannot reconnect, so the card is taken again at once, before a waiting program gets it.
     await this.#disconnect(RESET_CARD);
+    await this.#connect(stay);
     return Buffer.alloc(0);
   }
 
   async #connect(stay: number): Promise<number> {
-    if (this.#card?.stay !== stay) throw new Error("the tag was removed");
-    if (this.#connection?.stay !== stay) {
+    for (const deadline = performance.now() + BUSY_WAIT_MS; ; await delay(BUSY_POLL_MS)) {
+      if (this.#card?.stay !== stay) throw new Error("the tag was removed");
+      if (this.#connection?.stay === stay) return this.#connection.protocol;
       await this.#disconnect(LEAVE_CARD);
-      const protocol = await promisify(this.#native.connect).call(this.#native, { share_mode: SHARED });
-      this.#connection = { stay, protocol };
+      try {
+        const protocol = await promisify(this.#native.connect).call(this.#native, { share_mode: EXCLUSIVE });
+        this.#connection = { stay, protocol };
+        return protocol;
+      } catch (error) {
+        if (!SHARING_VIOLATION.test(messageOf(error)) || performance.now() > deadline) throw error;
+      }
     }
-    return this.#connection.protocol;
   }
 
   async #disconnect(disposition: number): Promise<void> {

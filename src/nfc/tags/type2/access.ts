@@ -1,5 +1,5 @@
 import type { Protection } from "../tag.js";
-import { readOnlyError } from "../writeErrors.js";
+import { lockedError, PASSWORD_LOCK } from "../writeErrors.js";
 import { ADDRESSABLE_PAGES, CC_PAGE, FIRST_DYNAMIC_PAGE, STATIC_LOCK_PAGE } from "./chips.js";
 import type { Type2Pages } from "./pages.js";
 
@@ -43,13 +43,13 @@ async function findProtection(
   }
   const auth0 = await firstProtectedPage(pages);
   if (wanted.every((page) => page < auth0) || (usesPassword && (await pages.unlock()))) return undefined;
-  return `a password protects it from page ${auth0} on${config ? " (see --tag-password)" : ""}`;
+  return `${config ? PASSWORD_LOCK : "a key or password protects it"} from page ${auth0} on`;
 }
 
 /** Authenticates if these pages need it. Throws `READ_ONLY` if they cannot be written even then. */
 export async function requireAccess(pages: Type2Pages, wanted: number[]): Promise<void> {
   const reason = await findProtection(pages, wanted, true);
-  if (reason) throw readOnlyError(reason);
+  if (reason) throw lockedError(reason);
 }
 
 /** Real tags exist whose capability container says "writable" over locked pages, so every lock is looked at. */

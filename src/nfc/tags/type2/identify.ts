@@ -57,7 +57,7 @@ async function readEarly({ memory }: Type2Pages, stated: number): Promise<boolea
 
 /** How many pages the chip has, if a READ at one of these pages rolls over. */
 async function rollOverAt(pages: Type2Pages, starts: number[]): Promise<number | undefined> {
-  // A reader that gives one page at a time shows no roll-over.
+  // A reader that returns one page at a time shows no roll-over.
   if (pages.memory.known(0, 4).length < 16) return undefined;
   for (const start of starts) {
     const data = await pages.read(start);
@@ -105,7 +105,7 @@ async function findChip(pages: Type2Pages, stated: number | undefined): Promise<
   const lastPages = TYPE2_CHIPS.filter(({ dataSize }) => dataSize === stated).map((chip) => chip.pages - 1);
   size ??= await rollOverAt(pages, lastPages);
   size ??= await countBlocks((page) => pages.read(page), ADDRESSABLE_PAGES);
-  // A clone may copy a known layout, but a chip that NXP gives a version of its own is a different one.
+  // A clone may copy a known layout, but an NXP chip with a version of its own is a different one.
   const chip = version?.[1] === NXP ? undefined : await chipOfSize(pages, size, stated);
   pages.chip = chip;
   return chip?.userEnd ?? safeEnd(size, stated);
@@ -116,7 +116,17 @@ async function findChip(pages: Type2Pages, stated: number | undefined): Promise<
  * container may lie. A command that a chip lacks halts it, on some readers until it is lifted. So older chips
  * are recognised by READ alone, and a read fetches the message first.
  */
-export async function identifyType2(pages: Type2Pages, { purpose }: TagAccess): Promise<Type2Identity> {
+export async function identifyType2(pages: Type2Pages, access: TagAccess): Promise<Type2Identity> {
+  const identity = await identify(pages, access);
+  // A look-alike is known only by where its memory ends, which a password against reading hides.
+  if (pages.chip || !pages.hasPassword || (await pages.memory.tryBlock(FIRST_DYNAMIC_PAGE - 1)))
+    return identity;
+  await pages.tryPasswords();
+  pages.memory.forget();
+  return identify(pages, access);
+}
+
+async function identify(pages: Type2Pages, { purpose }: TagAccess): Promise<Type2Identity> {
   const { link, memory } = pages;
   const header = (await memory.tryBlock(0)) && memory.known(0, 4);
   const uid = await link.uid(header && link.hasFastPath ? uidIn(header) : undefined);

@@ -8,7 +8,7 @@ import { FIRST_DATA_PAGE } from "./chips.js";
 import type { Type2Pages } from "./pages.js";
 
 // CFG0 is MIRROR, an unused byte, MIRROR_PAGE and AUTH0. MIRROR holds the kind in bits 7-6 and the byte within
-// the page in bits 5-4. A page above 3 switches the mirror on. It changes what reads give, and not the memory.
+// the page in bits 5-4. A page above 3 switches the mirror on. It changes what reads return, and not the memory.
 
 const KINDS = [undefined, "uid", "counter", "both"] as const;
 const LENGTHS: Record<Mirror, number> = { uid: 14, counter: 6, both: 21 };

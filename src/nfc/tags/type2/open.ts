@@ -3,7 +3,7 @@ import { range } from "../blockMemory.js";
 import { mapMemory, type RegionKind } from "../memoryMap.js";
 import type { Tag, TagAccess, TagContent } from "../tag.js";
 import { EMPTY_TLV, TlvStore } from "../tlvStore.js";
-import { readOnlyError } from "../writeErrors.js";
+import { lockedError, readOnlyError } from "../writeErrors.js";
 import { findLock, protectionOf } from "./access.js";
 import { ADDRESSABLE_PAGES, CC_PAGE, FIRST_DATA_PAGE, type Type2Chip, type2Capacity } from "./chips.js";
 import { identifyType2 } from "./identify.js";
@@ -36,7 +36,7 @@ async function format(pages: Type2Pages, chip: Type2Chip): Promise<TlvStore> {
   const { memory } = pages;
   if (await currentMirror(pages)) throw readOnlyError("it is blank, yet its mirror is on");
   const lock = await findLock(pages, range(CC_PAGE, chip.userEnd), true);
-  if (lock) throw readOnlyError(lock);
+  if (lock) throw lockedError(lock);
   const tlvs = Buffer.concat([Buffer.from(chip.lockControl ?? "", "hex"), EMPTY_TLV]);
   for (let at = 0; at < tlvs.length; at += 4) {
     await memory.writeChecked(FIRST_DATA_PAGE + at / 4, Buffer.concat([tlvs.subarray(at)], 4));

@@ -1,4 +1,5 @@
 import { NfcError } from "../../nfcError.js";
+import { CardError } from "../../readers/readerHub.js";
 import type { TagLink } from "../../readers/tagLink.js";
 import { BlockMemory } from "../blockMemory.js";
 import type { Type2Chip } from "./chips.js";
@@ -62,8 +63,17 @@ export class Type2Pages {
   async unlock(): Promise<boolean> {
     if (this.#accepted) return true;
     if (!this.hasPassword || !this.chip?.auth0 || !this.chip.version) return false;
+    await this.tryPasswords();
+    return true;
+  }
+
+  /** Throws `WRONG_PASSWORD` only if the chip itself refused each. None is tried twice, as attempts may be limited. */
+  async tryPasswords(): Promise<void> {
     await this.requireRawFrames();
-    for (const password of this.#candidates) if (await this.authenticate(password)) return true;
+    const { brokenExchanges } = this.link;
+    for (const password of this.#candidates) if (await this.authenticate(password)) return;
+    if (this.link.brokenExchanges > brokenExchanges)
+      throw new CardError("removed", "the reader failed while it sent the password");
     throw new NfcError("WRONG_PASSWORD", "The tag refuses this password. Nothing was changed.");
   }
 
