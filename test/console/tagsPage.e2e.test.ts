@@ -122,7 +122,6 @@ test("a password is set and changed after typing it twice, and a write uses the 
   await shows(live, "The two passwords differ");
   await save("first", "first");
   await press(live, "Change password");
-  await expectUsable(page);
   await save("second", "second");
   await shows(live, "The tag has its new password");
 
@@ -134,7 +133,9 @@ test("a password is set and changed after typing it twice, and a write uses the 
   await live.getByLabel("Tag password").fill("second");
   await press(write, "Write tag");
   await shows(write, "Wrote");
-  await station.unprotect({ tagPassword: "second" });
+  await station.erase({ tagPassword: "second" });
+  await press(live, "Change password");
+  await expectUsable(page);
 });
 
 test("a signed link is set up and undone", async () => {
