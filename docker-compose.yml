@@ -16,7 +16,7 @@ x-health: &health
   start_period: 30s
 
 x-settings: &settings
-  REDIS_URL: redis://redis:6379
+  PUSHTAP_REDIS_URL: redis://redis:6379
   PUSHTAP_API_KEY: ${PUSHTAP_API_KEY:?Put a key in .env, such as the output of openssl rand -hex 32}
   # The key's JSON in base64: a path on the host means nothing in a container.
   FIREBASE_CREDENTIALS: ${FIREBASE_CREDENTIALS:-}
@@ -78,7 +78,7 @@ services:
     environment:
       <<: *settings
       # A database of its own, so that it never takes a real send.
-      REDIS_URL: redis://redis:6379/1
+      PUSHTAP_REDIS_URL: redis://redis:6379/1
       FCM_ENDPOINT: http://127.0.0.1:9460
       FIREBASE_CREDENTIALS: /data/emulator.json
     volumes: [emulator:/data]

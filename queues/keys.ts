@@ -4,6 +4,7 @@ export const FORMAT_VERSION = 1;
 /** The keys that TypeScript names. Those that only scripts use are named in `queues/lua`. */
 export const keys = {
   format: "pushtap:format",
+  deployment: "pushtap:deployment",
 
   send: (id: string) => `pushtap:send:${id}`,
   chunks: (id: string) => `pushtap:send:${id}:chunks`,

@@ -12,7 +12,7 @@ import type { SendSummary } from "./sends/record.js";
 import type { WorkerEmitter } from "./worker/events.js";
 
 export interface QueueOptions {
-  /** Overrides `REDIS_URL`. Without one, the private Redis in the data folder is used. */
+  /** Overrides `PUSHTAP_REDIS_URL` and `REDIS_URL`. Without one, the private Redis in the data folder is used. */
   redisUrl?: string;
   /** Overrides `PUSHTAP_DATA_DIR`. */
   dataDir?: string;
@@ -44,9 +44,9 @@ export interface PushWorker extends WorkerEmitter {
 
 function environmentOf({ redisUrl, dataDir }: QueueOptions): Environment {
   const environment = loadEnvironment();
-  // The `dataDir` option selects the private Redis in that folder, even if `REDIS_URL` is set.
-  const url = redisUrl ?? (dataDir === undefined ? environment.REDIS_URL : undefined);
-  return { ...environment, REDIS_URL: url, PUSHTAP_DATA_DIR: dataDir ?? environment.PUSHTAP_DATA_DIR };
+  // The `dataDir` option selects the private Redis in that folder, even if the settings name another.
+  const folder = dataDir !== undefined && { PUSHTAP_DATA_DIR: dataDir, PUSHTAP_REDIS_URL: undefined, REDIS_URL: undefined };
+  return { ...environment, ...folder, ...(redisUrl !== undefined && { PUSHTAP_REDIS_URL: redisUrl }) };
 }
 
 function rethrowOutage(error: unknown): never {

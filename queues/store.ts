@@ -5,6 +5,7 @@ import { fcmSettings } from "../src/fcm/account/settings.js";
 import { TopicClient } from "../src/fcm/topics/client.js";
 import { parseInput } from "../src/parseInput.js";
 import type { Environment } from "../src/settings/environment.js";
+import { Deployment } from "./deployment.js";
 import { DeviceRegistry } from "./devices/registry.js";
 import { Jobs } from "./jobs.js";
 import { FORMAT_VERSION, keys } from "./keys.js";
@@ -26,6 +27,9 @@ export interface Store {
   redis: Connection;
   /** What a service should log about Redis and the settings at its start. */
   warnings: string[];
+  /** Where the data lives, in words that follow "in". */
+  place: string;
+  deployment: Deployment;
   jobs: Jobs;
   projects: Projects;
   /** How long a finished send is kept. */
@@ -60,6 +64,8 @@ export async function openStore(
     const redis = await server.connect(policy, forService);
     await checkFormat(redis, server.name);
     const projects = new Projects(environment);
+    const deployment = new Deployment(redis, server.place, projects, environment);
+    await (forService ? deployment.claim() : deployment.check());
     const jobs = new Jobs(redis, projects.names);
     await Promise.all(Object.values(jobs.queues).map((queue) => queue.waitUntilReady()));
     const topicClients = new Map<string, TopicClient>();
@@ -73,6 +79,8 @@ export async function openStore(
     return {
       redis,
       warnings: forService ? [...projects.warnings, ...(await startWarnings(redis, environment))] : [],
+      place: server.place,
+      deployment,
       jobs,
       projects,
       keepMs: Math.ceil(keepHours * 3_600_000),
@@ -94,6 +102,7 @@ export async function openStore(
 export async function openApiStore(environment: Environment, log: Log): Promise<Store> {
   const store = await openStore(environment, { failAfterMs: 2_000 }, true);
   monitorRedis(store, log);
+  store.deployment.watch(log);
   return store;
 }
 

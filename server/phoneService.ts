@@ -25,7 +25,7 @@ export async function startPhoneService({
   appFolder,
   port,
   ...parts
-}: PhoneServiceOptions): Promise<Omit<Service, "apiKeyFile">> {
+}: PhoneServiceOptions): Promise<Pick<Service, "url" | "consoleUrl" | "close">> {
   // The key lives as long as the phone, so that no secret is left in the app's folder.
   const apiKey = randomBytes(24).toString("base64url");
   const app = await createApi({ apiKey }, createLog({ PUSHTAP_LOG_LEVEL: "warn" }));

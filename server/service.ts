@@ -1,7 +1,9 @@
 import { type AddressInfo, isIPv6 } from "node:net";
+import { keys } from "../queues/keys.js";
 import { createLog } from "../queues/log.js";
-import { openApiStore } from "../queues/store.js";
+import { openApiStore, type Store } from "../queues/store.js";
 import { runWorker } from "../queues/worker/worker.js";
+import { DEFAULT_PROJECT } from "../src/fcm/account/projects.js";
 import { fcmSettings } from "../src/fcm/account/settings.js";
 import { eventGuardOf } from "../src/fcm/message/eventGuard.js";
 import { listenError } from "../src/listenError.js";
@@ -23,7 +25,15 @@ export interface Service {
   consoleUrl: string;
   /** Where the API key is kept, unless it comes from the settings. */
   apiKeyFile: string | undefined;
+  data: { place: string; isNew: boolean };
+  /** Resolves with the reason if another deployment takes the Redis over. The service must then be closed. */
+  displaced: Promise<Error>;
   close(): Promise<void>;
+}
+
+async function isEmpty({ redis, projects }: Store): Promise<boolean> {
+  const registries = [DEFAULT_PROJECT, ...projects.names].map(keys.devices);
+  return (await redis.exists(keys.recentSends, ...new Set(registries))) === 0;
 }
 
 /** Starts the HTTP API and the console, and a worker beside them if asked. */
@@ -46,6 +56,7 @@ export async function startService(
     const store = await openApiStore(environment, log);
     started.push(store);
     if (store.projects.names.length > 0) store.projects.loadAll();
+    const data = { place: store.place, isNew: await isEmpty(store) };
     const app = await buildApp({ ...extras, environment, store, apiKey, settings, fcm, guard }, log);
     started.push(app);
     await app.ready();
@@ -53,7 +64,7 @@ export async function startService(
       throw listenError(host, port, error);
     });
     const url = `http://${isIPv6(host) ? `[${host}]` : host}:${(app.server.address() as AddressInfo).port}`;
-    return { url, consoleUrl: `${url}/#key=${encodeURIComponent(apiKey)}`, apiKeyFile, close };
+    return { url, consoleUrl: `${url}/#key=${encodeURIComponent(apiKey)}`, apiKeyFile, data, displaced: store.deployment.displaced, close };
   } catch (error) {
     await close();
     throw error;

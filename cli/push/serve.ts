@@ -1,6 +1,7 @@
 import { z } from "zod";
+import { redisSetting } from "../../queues/redis/address.js";
 import type { ServedStation } from "../../server/api.js";
-import { startService } from "../../server/service.js";
+import { type Service, startService } from "../../server/service.js";
 import { InputError } from "../../src/errors.js";
 import { eventCheckNotice } from "../../src/fcm/message/eventGuard.js";
 import type { Environment } from "../../src/settings/environment.js";
@@ -41,6 +42,13 @@ async function openNfc(
   return { station: await openStation({ env }), reader };
 }
 
+function describeData({ place, isNew }: Service["data"], environment: Environment): string {
+  if (!isNew) return `The data is in ${place}.`;
+  const followsFolder = redisSetting(environment) === undefined && environment.PUSHTAP_DATA_DIR === undefined;
+  const advice = followsFolder ? " If each deploy is a new folder, set PUSHTAP_REDIS_URL and PUSHTAP_API_KEY." : "";
+  return `The data is in ${place}. It is new: it holds no device and no send.${advice}`;
+}
+
 const command: CommandModule = {
   declare: (program) =>
     program
@@ -71,15 +79,16 @@ const command: CommandModule = {
       if (problem) output.warn(`${problem.message} ${problem.fix}`);
       const options = { host, port, worker, nfc, lab, reportFolder };
       const service = await startService(settings, options);
-      const { url, apiKeyFile } = service;
+      const { url, apiKeyFile, data } = service;
       const whereIsKey = apiKeyFile ? `The API key is in ${apiKeyFile}.` : "The API key is PUSHTAP_API_KEY.";
-      const text = `Listening on ${url}\n${whereIsKey}\nOpen that address in a browser for the console.\n${eventCheckNotice(settings)}`;
+      const text = `Listening on ${url}\n${describeData(data, environment)}\n${whereIsKey}\nOpen that address in a browser for the console.\n${eventCheckNotice(settings)}`;
       output.result(
-        { url, apiKeyFile, checksEvents: Boolean(settings.PUSHTAP_APP ?? settings.PUSHTAP_EVENTS) },
+        { url, apiKeyFile, data, checksEvents: Boolean(settings.PUSHTAP_APP ?? settings.PUSHTAP_EVENTS) },
         text,
       );
-      await whenAborted(stop);
+      const refusal = await Promise.race([whenAborted(stop), service.displaced]);
       await service.close();
+      if (refusal instanceof Error) throw refusal;
       return 0;
     } finally {
       await Promise.all([nfc?.station.close(), lab?.close()]);

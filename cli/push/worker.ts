@@ -28,7 +28,8 @@ const command: CommandModule = {
         { ready: true, healthUrl },
         "The worker is ready. Ctrl-C or SIGTERM drains and stops it.",
       );
-      await whenAborted(stop);
+      const refusal = await Promise.race([whenAborted(stop), worker.displaced]);
+      if (refusal instanceof Error) throw refusal;
     } finally {
       await worker.close();
     }

@@ -1,4 +1,3 @@
-import { isIP } from "node:net";
 import type { RedisOptions } from "ioredis";
 import { z } from "zod";
 import { parseInput } from "../../src/parseInput.js";
@@ -64,32 +63,21 @@ function parseAddress(text: string): Address | undefined {
   }
 }
 
-const settingsSchema = z.object({
-  REDIS_URL: z
-    .string()
-    .trim()
-    .transform(parseAddress)
-    .refine(Boolean, `expected a redis:// or rediss:// URL, or ${SENTINEL_FORM}; percent-encode the password`)
-    .optional(),
-});
+const urlSchema = z
+  .string()
+  .trim()
+  .transform(parseAddress)
+  .refine(Boolean, `expected a redis:// or rediss:// URL, or ${SENTINEL_FORM}; percent-encode the password`);
 
-/** The address in `REDIS_URL`. Without one, the private Redis is used. */
-export function redisAddress(environment: Environment): Address | undefined {
-  return parseInput(settingsSchema, environment, "INVALID_SETTING").REDIS_URL;
+/** The setting that names the Redis. Laravel reads `REDIS_URL` too, so pushtap's own setting wins. */
+export function redisSetting(environment: Environment): string | undefined {
+  return ["PUSHTAP_REDIS_URL", "REDIS_URL"].find((name) => environment[name] !== undefined);
 }
 
-/** Says how to use the Redis that a Laravel app's `.env` names. The line refers to the password and never shows it. */
-export function laravelRedisAdvice(environment: Environment): { message: string; fix: string } | undefined {
-  const { REDIS_URL, REDIS_HOST, REDIS_PORT = "6379", REDIS_USERNAME, REDIS_PASSWORD } = environment;
-  if (REDIS_URL !== undefined || REDIS_HOST === undefined) return undefined;
-  const scheme = REDIS_HOST.startsWith("tls://") || environment.REDIS_SCHEME === "tls" ? "rediss" : "redis";
-  const bareHost = REDIS_HOST.replace(/^\w+:\/\//, "");
-  const host = bareHost.startsWith("/") ? "127.0.0.1" : isIP(bareHost) === 6 ? `[${bareHost}]` : bareHost;
-  const isUrlSafe = REDIS_PASSWORD === encodeURIComponent(REDIS_PASSWORD ?? "");
-  const password = isUrlSafe ? `\${REDIS_PASSWORD}` : "PERCENT_ENCODED_PASSWORD";
-  const login = REDIS_PASSWORD ? `${encodeURIComponent(REDIS_USERNAME ?? "")}:${password}@` : "";
-  return {
-    message: "REDIS_HOST is set but REDIS_URL is not, so pushtap uses its private Redis and not Laravel's.",
-    fix: `To use Laravel's, add this line at the end of .env: REDIS_URL=${scheme}://${login}${host}:${REDIS_PORT}`,
-  };
+/** Without an address, the private Redis is used. */
+export function redisAddress(environment: Environment): Address | undefined {
+  const setting = redisSetting(environment);
+  return setting === undefined
+    ? undefined
+    : parseInput(z.object({ [setting]: urlSchema }), environment, "INVALID_SETTING")[setting];
 }

@@ -34,7 +34,7 @@ export async function isCluster(redis: Redis): Promise<boolean> {
 export class Topology {
   /** False where an earlier release left untagged keys on a cluster of one shard. They stay where they are. */
   tagsKeys = true;
-  /** The address in `REDIS_URL`. */
+  /** The address in `PUSHTAP_REDIS_URL`. */
   readonly seed: Node;
   #nodes: Node[] = [];
   #turn = 0;

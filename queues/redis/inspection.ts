@@ -1,8 +1,8 @@
 import { randomUUID } from "node:crypto";
 import type { Redis } from "ioredis";
 import type { Environment } from "../../src/settings/environment.js";
-import { laravelRedisAdvice } from "./address.js";
 import { bullOptions, type Connection } from "./connection.js";
+import { laravelRedisAdvice } from "./laravel.js";
 import { luaScript } from "./script.js";
 
 /** The fields of `INFO`, which hosted servers answer even where they forbid `CONFIG`. */

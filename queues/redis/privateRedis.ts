@@ -19,8 +19,8 @@ const HOW_TO_GET_REDIS: Record<string, string> = {
 export function howToGetRedis(platform: string = process.platform): string {
   const install = HOW_TO_GET_REDIS[platform] ?? "install redis-server";
   return platform === "win32"
-    ? `Set REDIS_URL to a Redis, such as Herd Pro's, or ${install}.`
-    : `Set REDIS_URL, or ${install} to get a private one.`;
+    ? `Set PUSHTAP_REDIS_URL to a Redis, such as Herd Pro's, or ${install}.`
+    : `Set PUSHTAP_REDIS_URL, or ${install} to get a private one.`;
 }
 
 /** The private Redis listens on a Unix socket, so Windows has none. */
@@ -76,7 +76,7 @@ async function reachKeeper(dataFolder: string, keeperSocket: string): Promise<So
   }
   throw new PushtapError(
     "REDIS_UNAVAILABLE",
-    `The private Redis in ${dataFolder} did not start. Set REDIS_URL to use another.`,
+    `The private Redis in ${dataFolder} did not start. Set PUSHTAP_REDIS_URL to use another.`,
   );
 }
 

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { setTimeout as delay } from "node:timers/promises";
 import { messageOf, PushtapError } from "../../src/errors.js";
-import type { Environment } from "../../src/settings/environment.js";
+import { dataFolder, type Environment } from "../../src/settings/environment.js";
 import { ensureDataFolder } from "../../src/settings/privateFolder.js";
 import { keys } from "../keys.js";
 import { type Address, redisAddress } from "./address.js";
@@ -17,10 +17,12 @@ const START_POLICY = { failAfterMs: 30_000 };
 const LOADING_POLL_MS = 500;
 const MAX_REDIRECTS = 5;
 
-/** The Redis of the settings: the one at `REDIS_URL`, or else the private one. */
+/** The Redis of the settings: the one at `PUSHTAP_REDIS_URL`, or else the private one. */
 export interface RedisServer {
   /** Its address, without the password. */
   name: string;
+  /** Where the data lives, in words that follow "in". */
+  place: string;
   /** With `forService`, a Redis that could not run the queue is refused. A full one is not: the service drains it. */
   connect(policy: OutagePolicy, forService?: boolean): Promise<Connection>;
   /** Closes every client, and releases the private Redis. */
@@ -78,8 +80,8 @@ async function explainRefusal(client: Connection, name: string, error: unknown):
   // Valkey has renamed the field.
   const isSentinel = (info.redis_mode ?? info.server_mode) === "sentinel";
   const advice = isSentinel
-    ? `It is a sentinel, so write REDIS_URL as redis+sentinel://${name}/NAME.`
-    : "Check that it runs and takes writes, and check REDIS_URL.";
+    ? `It is a sentinel, so write PUSHTAP_REDIS_URL as redis+sentinel://${name}/NAME.`
+    : "Check that it runs and takes writes, and check PUSHTAP_REDIS_URL.";
   return new PushtapError("REDIS_UNAVAILABLE", `Cannot use Redis at ${name}: ${causeOf(error)}. ${advice}`);
 }
 
@@ -91,6 +93,9 @@ export async function reachRedis(environment: Environment): Promise<RedisServer>
   const clients: Connection[] = [];
   return {
     name: address.name,
+    place: given
+      ? `Redis at ${address.name}, database ${address.options.db ?? Number(new URL(address.url ?? "").pathname.slice(1))}`
+      : `the private Redis in ${dataFolder(environment)}`,
     async connect(policy, forService = policy === "wait") {
       const client = new Connection(address, policy === "wait" ? START_POLICY : policy);
       clients.push(client);

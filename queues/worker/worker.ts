@@ -37,6 +37,8 @@ export interface RunningWorker {
   events: WorkerEmitter;
   /** Whether Redis takes writes. */
   isReady(): boolean;
+  /** Resolves with the reason if the worker stops because another deployment has taken its Redis over. */
+  displaced: Promise<Error>;
   /** Finishes and counts the requests in flight, and leaves all other work in the queue. */
   close(): Promise<void>;
 }
@@ -121,5 +123,9 @@ export async function runWorker(environment: Environment, log: Log): Promise<Run
     log.info({}, "worker stopped");
   }
   let closing: Promise<void> | undefined;
-  return { events: runner.events, isReady, close: () => (closing ??= close()) };
+  const closeOnce = (): Promise<void> => (closing ??= close());
+  const { displaced } = store.deployment;
+  store.deployment.watch(log);
+  void displaced.then(closeOnce);
+  return { events: runner.events, isReady, displaced, close: closeOnce };
 }

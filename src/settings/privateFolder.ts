@@ -25,8 +25,8 @@ export function ensurePrivateFolder(folder: string): void {
 /** What shows that pushtap is run from `folder`: its data folder, or a `.env` that says where the data is. */
 function signOfUse(folder: string): string | undefined {
   if (existsSync(join(folder, DATA_FOLDER_NAME))) return `the data folder ${join(folder, DATA_FOLDER_NAME)}`;
-  const { REDIS_URL, PUSHTAP_DATA_DIR } = loadEnvironment(folder, {});
-  return (REDIS_URL ?? PUSHTAP_DATA_DIR) && `the settings in ${join(folder, ".env")}`;
+  const { PUSHTAP_REDIS_URL, REDIS_URL, PUSHTAP_DATA_DIR } = loadEnvironment(folder, {});
+  return (PUSHTAP_REDIS_URL ?? REDIS_URL ?? PUSHTAP_DATA_DIR) && `the settings in ${join(folder, ".env")}`;
 }
 
 /** A command in a subfolder of a project would start on an empty second Redis, which no worker reads. */

@@ -90,7 +90,7 @@ test("a working set-up passes, and a broken setting fails without showing a secr
   for (const line of [
     /failed +settings +PUSHTAP_RATE_LIMIT/,
     /failed +credentials:chat .*damaged/,
-    /failed +redis .*WRONGPASS.*\n +Fix: Write REDIS_URL/,
+    /failed +redis .*WRONGPASS.*\n +Fix: Write PUSHTAP_REDIS_URL/,
   ])
     expect(bad.stdout).toMatch(line);
   expect(good.stdout + bad.stdout + bad.stderr).not.toMatch(/(right|wrong)-password|half-a-key|PRIVATE KEY/);

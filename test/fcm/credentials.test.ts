@@ -34,6 +34,7 @@ test.each(
   }),
 )("reads %s", (_, value) => {
   expect(read(value())).toEqual({
+    isEmulated: true,
     projectId: "shop",
     clientEmail: account.client_email,
     privateKey: key,

@@ -2,7 +2,8 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { laravelRedisAdvice, redisAddress } from "../../queues/redis/address.js";
+import { redisAddress } from "../../queues/redis/address.js";
+import { laravelRedisAdvice } from "../../queues/redis/laravel.js";
 import { explainOutage } from "../../queues/redis/outages.js";
 import { InputError } from "../../src/errors.js";
 import { ensureDataFolder } from "../../src/settings/privateFolder.js";
@@ -48,15 +49,34 @@ test("any percent-encoded password is read back whole, and stays out of the name
 });
 
 test.each([
-  [{ REDIS_HOST: "redis" }, "redis://redis:6379"],
+  [{ REDIS_HOST: "redis" }, "redis://redis:6379/2"],
   [
     { REDIS_HOST: "tls://cache", REDIS_USERNAME: "app", REDIS_PASSWORD: "a/b" },
-    "rediss://app:PERCENT_ENCODED_PASSWORD@cache:6379",
+    "rediss://app:PERCENT_ENCODED_PASSWORD@cache:6379/2",
   ],
-  [{ REDIS_HOST: "::1", REDIS_PORT: "7000", REDIS_SCHEME: "tls" }, "rediss://[::1]:7000"],
+  [{ REDIS_HOST: "::1", REDIS_PORT: "7000", REDIS_SCHEME: "tls", REDIS_CACHE_DB: "2" }, "rediss://[::1]:7000/3"],
+  [{ APP_KEY: "k", REDIS_URL: "rediss://:secret@db:6380/2" }, "rediss://:PERCENT_ENCODED_PASSWORD@db:6380/3"],
 ])("Laravel's %j becomes %s", (environment, url) => {
-  expect(laravelRedisAdvice(environment).fix.split("REDIS_URL=")[1]).toBe(url);
-  expect(laravelRedisAdvice({ ...environment, REDIS_URL: url })).toBeUndefined();
+  expect(laravelRedisAdvice(environment).fix.split("PUSHTAP_REDIS_URL=")[1]).toBe(url);
+  expect(laravelRedisAdvice({ ...environment, PUSHTAP_REDIS_URL: url })).toBeUndefined();
+});
+
+test.each([
+  [true, { APP_KEY: "k", REDIS_URL: "redis://db/0" }],
+  [true, { APP_KEY: "k", REDIS_URL: "redis://db", REDIS_CACHE_DB: "0" }],
+  [true, { APP_KEY: "k", PUSHTAP_REDIS_URL: "redis://localhost/1" }],
+  [true, { REDIS_HOST: "db", REDIS_CACHE_DB: "5", PUSHTAP_REDIS_URL: "redis://db:6379/5" }],
+  [true, { CACHE_STORE: "redis", REDIS_URL: "tls://db:6380?database=3", PUSHTAP_REDIS_URL: "rediss://db:6380/3" }],
+  [false, { APP_KEY: "k", REDIS_URL: "redis://db" }],
+  [false, { APP_KEY: "k", REDIS_URL: "redis://db/0", PUSHTAP_REDIS_URL: "redis://db/1" }],
+  [false, { REDIS_HOST: "cache", PUSHTAP_REDIS_URL: "redis://db/1" }],
+  [false, { REDIS_URL: "redis://db/0" }],
+])("that Laravel would flush pushtap's database is %s of %j", (isFlushed, environment) => {
+  expect(laravelRedisAdvice(environment)?.message.includes("cache:clear") ?? false).toBe(isFlushed);
+});
+
+test("PUSHTAP_REDIS_URL wins, whatever Laravel's REDIS_URL holds", () => {
+  expect(redisAddress({ REDIS_URL: "tcp://cache", PUSHTAP_REDIS_URL: "redis://own:1/2" }).name).toBe("own:1");
 });
 
 test("an outage is explained by its cause, and other errors pass", () => {

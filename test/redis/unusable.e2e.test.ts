@@ -151,7 +151,7 @@ test("with only Laravel's REDIS_HOST, serve and doctor give a line that leads to
   const cwd = scratchFolder({ ".env": dotenv });
   const serve = startCli(["serve", "--no-worker", "--port", "0"], { cwd });
   await serve.printed(/Listening/);
-  const [line] = /REDIS_URL=[^"]+/.exec(serve.seen.stderr);
+  const [line] = /PUSHTAP_REDIS_URL=[^"]+/.exec(serve.seen.stderr);
   expect([existsSync(join(cwd, ".pushtap/redis/redis.pid")), serve.seen.stderr.includes("hunter2")]).toEqual([
     true,
     false,

@@ -1,8 +1,11 @@
-import { laravelRedisAdvice } from "../../../queues/redis/address.js";
+import { Deployment } from "../../../queues/deployment.js";
+import { redisSetting } from "../../../queues/redis/address.js";
+import { laravelRedisAdvice } from "../../../queues/redis/laravel.js";
 import { type Info, OLDEST_VERSION, readInfo, tryWrite } from "../../../queues/redis/inspection.js";
 import { findRedisServer, howToGetRedis } from "../../../queues/redis/privateRedis.js";
 import { reachRedis } from "../../../queues/redis/server.js";
 import { messageOf } from "../../../src/errors.js";
+import { Projects } from "../../../src/fcm/account/projects.js";
 import { dataFolder } from "../../../src/settings/environment.js";
 import { type Check, type Finding, type Fixes, fixOn, isOlder, type Machine, PATIENCE_MS } from "./check.js";
 import { versionOf } from "./programVersion.js";
@@ -13,14 +16,14 @@ const ADVISED = "6.2";
 const ACL_RULES = "~pushtap:* ~bull:pushtap* ~{pushtap}:* +@all -@dangerous +info";
 
 const START: Fixes = {
-  linux: 'Correct REDIS_URL, or start Redis: "sudo systemctl start redis-server".',
-  darwin: 'Correct REDIS_URL, or start Redis: "brew services start redis".',
-  win32: 'Correct REDIS_URL, or start Redis: "wsl sudo service redis-server start".',
+  linux: 'Correct PUSHTAP_REDIS_URL, or start Redis: "sudo systemctl start redis-server".',
+  darwin: 'Correct PUSHTAP_REDIS_URL, or start Redis: "brew services start redis".',
+  win32: 'Correct PUSHTAP_REDIS_URL, or start Redis: "wsl sudo service redis-server start".',
 };
 const UPGRADE: Fixes = {
-  linux: 'Run "sudo apt-get install --only-upgrade redis-server", or set REDIS_URL to a newer server.',
+  linux: 'Run "sudo apt-get install --only-upgrade redis-server", or set PUSHTAP_REDIS_URL to a newer server.',
   darwin: 'Run "brew upgrade redis".',
-  win32: "Run a current Redis in WSL or Docker, and set REDIS_URL to it.",
+  win32: "Run a current Redis in WSL or Docker, and set PUSHTAP_REDIS_URL to it.",
 };
 
 function configFix(setting: string): string {
@@ -72,7 +75,7 @@ async function checkPrivateRedis(machine: Machine): Promise<Finding> {
     name: "redis",
     status: "warning",
     message:
-      "REDIS_URL is not set and no redis-server runs here. The queue, the registry and the API need one.",
+      "PUSHTAP_REDIS_URL is not set and no redis-server runs here. The queue, the registry and the API need one.",
     fix: howToGetRedis(machine.platform),
   };
 }
@@ -85,6 +88,7 @@ async function checkServer(machine: Machine): Promise<Finding[]> {
     const info = await readInfo(redis);
     const where = `at ${server.name}${redis.topology ? ", in cluster mode" : ""}`;
     await tryWrite(redis);
+    await new Deployment(redis, server.place, new Projects(machine.environment), machine.environment).check();
     if (info.redis_version)
       return [
         versionFinding(info.redis_version, where, machine),
@@ -106,23 +110,26 @@ async function checkServer(machine: Machine): Promise<Finding[]> {
 }
 
 function fixFor(message: string, machine: Machine): string {
-  if (/NOAUTH|WRONGPASS|^REDIS_URL/.test(message)) return "Write REDIS_URL as redis://:PASSWORD@HOST:6379.";
+  if (/belongs to the Firebase/.test(message)) return "Change the number at the end of PUSHTAP_REDIS_URL to that of an unused database.";
+  if (/NOAUTH|WRONGPASS|^(PUSHTAP_)?REDIS_URL/.test(message)) return "Write PUSHTAP_REDIS_URL as redis://:PASSWORD@HOST:6379/2.";
   if (/NOPERM|ACL|user executing/.test(message)) return `Give its user these rules: ${ACL_RULES}`;
-  if (/READONLY/.test(message)) return "It is a replica. Set REDIS_URL to the primary.";
+  if (/READONLY/.test(message)) return "It is a replica. Set PUSHTAP_REDIS_URL to the primary.";
   if (/OOM/.test(message)) return "It is full. Start a worker to drain the queue, or raise maxmemory.";
   return fixOn(machine, /has version/.test(message) ? UPGRADE : START);
 }
 
-export const checkRedis: Check = async (machine) => {
-  if (machine.environment.REDIS_URL === undefined) {
-    const laravel = laravelRedisAdvice(machine.environment);
-    const own = await checkPrivateRedis(machine);
-    return laravel ? [own, { name: "redis:laravel", status: "warning", ...laravel }] : [own];
-  }
+async function serverFindings(machine: Machine): Promise<Finding[]> {
+  if (redisSetting(machine.environment) === undefined) return [await checkPrivateRedis(machine)];
   try {
     return await checkServer(machine);
   } catch (error) {
     const message = messageOf(error);
     return [{ name: "redis", status: "failed", message, fix: fixFor(message, machine) }];
   }
+}
+
+export const checkRedis: Check = async (machine) => {
+  const findings = await serverFindings(machine);
+  const laravel = laravelRedisAdvice(machine.environment, machine.folder);
+  return laravel ? [...findings, { name: "redis:laravel", status: "warning", ...laravel }] : findings;
 };

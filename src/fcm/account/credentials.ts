@@ -16,6 +16,8 @@ interface KeyAccount {
   clientEmail: string;
   privateKey: string;
   tokenUri: string;
+  /** pushtap's emulator issued the key. */
+  isEmulated?: true;
 }
 
 export type ServiceAccount = KeyAccount | KeylessAccount;
@@ -142,7 +144,8 @@ function keyAccount(json: Record<string, unknown>, refuse: Refuse): KeyAccount {
   const data = parseFields(accountSchema, { project_id, client_email, private_key, ...json }, refuse);
   const privateKey = usableKey(data.private_key);
   if (!privateKey) throw refuse("has a damaged private_key, which cannot be read as an RSA key");
-  return { projectId: data.project_id, clientEmail: data.client_email, privateKey, tokenUri: data.token_uri };
+  const account = { projectId: data.project_id, clientEmail: data.client_email, privateKey, tokenUri: data.token_uri };
+  return json.pushtap_emulator === undefined ? account : { ...account, isEmulated: true };
 }
 
 /** Reads the value of `setting`: a path, the JSON itself, base64 of it, or `default`. It contacts nobody. */

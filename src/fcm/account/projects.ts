@@ -71,6 +71,18 @@ export class Projects {
     return account;
   }
 
+  /** Leaves out a project whose key is broken, which a command that sends nothing need not refuse. */
+  readableAccounts(): [name: string, account: ServiceAccount][] {
+    return this.names.flatMap((name): [string, ServiceAccount][] => {
+      try {
+        return [[name, this.account(name)]];
+      } catch (error) {
+        if (error instanceof InputError) return [];
+        throw error;
+      }
+    });
+  }
+
   /** Reads every key now, so that a broken one is refused at start-up. There must be at least one. */
   loadAll(): void {
     for (const name of this.#settings.size > 0 ? this.names : [DEFAULT_PROJECT]) this.account(name);
