@@ -35,6 +35,7 @@ export const keys = {
   devices: (project: string) => `pushtap:devices:${project}`,
   /** Followed by the user's id. */
   userTopicsPrefix: (project: string) => `pushtap:devices:${project}:topics:`,
+  usesTopics: (project: string) => `pushtap:devices:${project}:usesTopics`,
   /** Subscriptions that FCM has yet to change, by the time of their next attempt. */
   topicChanges: (project: string) => `pushtap:devices:${project}:topicChanges`,
 

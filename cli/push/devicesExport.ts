@@ -2,8 +2,9 @@ import { open, rename, rm, stat } from "node:fs/promises";
 import { pipeline } from "node:stream/promises";
 import { z } from "zod";
 import { deviceOf, type StoredDevice } from "../../queues/devices/device.js";
+import type { DeviceRegistry } from "../../queues/devices/registry.js";
 import { projectSchema } from "../../src/fcm/request/request.js";
-import { EXPORT_HEADER, exportLine } from "../../src/tables/deviceExport.js";
+import { EXPORT_HEADER, exportLine, TOPICS } from "../../src/tables/deviceExport.js";
 import { fileError } from "../../src/userFiles.js";
 import { type CommandModule, parseFlags } from "../command.js";
 import { PROJECT_FLAG } from "./projectFlag.js";
@@ -11,10 +12,10 @@ import { withRegistry } from "./registry.js";
 
 const flagsSchema = z.object({ project: projectSchema.optional() });
 
-function lineOf(stored: StoredDevice): string {
+function lineOf(stored: StoredDevice, topics: string[] | undefined): string {
   const device = deviceOf(stored);
   const [, , , , , unclaimed] = stored;
-  return exportLine({ ...device, lastSeen: device.lastSeenAt, unclaimed: String(unclaimed) });
+  return exportLine({ ...device, lastSeen: device.lastSeenAt, unclaimed: String(unclaimed) }, topics);
 }
 
 /** Replaces a file only once the new one is whole, so a failed export leaves the last one in place. */
@@ -45,18 +46,20 @@ const command: CommandModule = {
   async run({ args: [path = ""], flags, environment, output }) {
     const { project } = parseFlags(flagsSchema, flags);
     let exported = 0;
-    async function* csv(pages: AsyncIterable<StoredDevice[]>): AsyncGenerator<string> {
-      yield EXPORT_HEADER;
-      for await (const devices of pages) {
+    async function* csv(registry: DeviceRegistry): AsyncGenerator<string> {
+      const hasTopics = await registry.topics.areInUse();
+      yield hasTopics ? EXPORT_HEADER.replace("\n", `,${TOPICS.heading}\n`) : EXPORT_HEADER;
+      for await (const devices of registry.scan()) {
         exported += devices.length;
         output.progress(`${exported} devices`);
-        yield devices.map(lineOf).join("");
+        const topics = hasTopics ? await Promise.all(devices.map(([, user]) => registry.topics.of(user))) : [];
+        yield devices.map((device, index) => lineOf(device, topics[index])).join("");
       }
     }
     await withRegistry(environment, project, (registry) =>
       path === "-"
-        ? pipeline(csv(registry.scan()), process.stdout, { end: false })
-        : save(path, csv(registry.scan())),
+        ? pipeline(csv(registry), process.stdout, { end: false })
+        : save(path, csv(registry)),
     );
     if (path === "-") output.note(`${exported} devices exported.`);
     else output.result({ exported, file: path }, `${exported} devices exported to ${path}.`);

@@ -9,6 +9,7 @@ import { declareTokenFileFlags, openTokenFile, rowReporter, tokenFileFlags } fro
 const flagsSchema = z.object({
   ...tokenFileFlags,
   userColumn: z.string().optional(),
+  userType: z.string().min(1).optional(),
   platformColumn: z.string().optional(),
   lastSeenColumn: z.string().optional(),
   localeColumn: z.string().optional(),
@@ -19,6 +20,7 @@ const command: CommandModule = {
   declare: (program) =>
     declareTokenFileFlags(program.argument("<file>", "a list, CSV, TSV or xlsx file; - for stdin"))
       .option("--user-column <name>", "the column of user ids")
+      .option("--user-type <class>", "where devices belong to several models, the one that is the user")
       .option("--platform-column <name>", "the column of platforms")
       .option("--last-seen-column <name>", "the column that says when a device was last seen")
       .option("--locale-column <name>", "the column of locales")
@@ -34,17 +36,22 @@ const command: CommandModule = {
       locale: flags.localeColumn,
     };
     const table = await openTokenFile(path, { ...flags, devices }, output);
-    const summary = await withRegistry(environment, flags.project, (registry) =>
+    const { withoutToken, ...summary } = await withRegistry(environment, flags.project, (registry) =>
       importDevices(registry, table, {
         onBadRow: rowReporter(output),
-        onIgnoredValue: rowReporter(output),
+        onNote: rowReporter(output),
         onProgress: ({ total }) => output.progress(`${total} rows`, table.fraction),
       }),
     ).finally(() => table.close());
-    const { total, added, updated, failed, withUser } = summary;
-    if (withUser === 0 && total > failed)
+    const { total, added, updated, failed, withUser, leftOut = {} } = summary;
+    if (withUser === 0 && added + updated > 0)
       output.warn("No row names a user. If the file has user ids, name their column with --user-column.");
-    output.result(summary, `${total} rows: ${added} devices added, ${updated} updated, ${failed} failed.`);
+    if (withoutToken > 0) output.note(`Rows without a token, which are not counted below: ${withoutToken}.`);
+    const lines = [
+      `${total} rows: ${added} devices added, ${updated} updated, ${failed} failed.`,
+      ...Object.entries(leftOut).map(([reason, count]) => `Left out: ${count} ${reason}.`),
+    ];
+    output.result(summary, lines.join("\n"));
     return failed > 0 ? 1 : 0;
   },
 };

@@ -24,12 +24,13 @@ export async function openTokenFile(
   output: Output,
 ): Promise<TokenTable> {
   const { openTokenTable } = await import("../../src/tables/tokens.js");
-  const { column, sheet, encoding, devices, fids, locale, columns } = options;
+  const { column, sheet, encoding, devices, userType, fids, locale, columns } = options;
   return openTokenTable(path, {
     column,
     sheet,
     encoding,
     devices,
+    userType,
     fids,
     locale,
     columns,

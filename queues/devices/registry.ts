@@ -34,6 +34,9 @@ export interface Registration {
   isUnclaimed?: boolean;
 }
 
+/** `moved` took the device from another user. `outdated` changed nothing: it was seen before the device's user was set. */
+export type Effect = "added" | "updated" | "moved" | "outdated";
+
 export interface DeviceWindow {
   devices: Addressee[];
   /** How many devices were read, including those of other platforms. */
@@ -44,7 +47,7 @@ export interface DeviceWindow {
 const NO_LIMIT = -1;
 
 type Counted = [count: number, pending: PendingChange[]];
-type Registered = [added: number, last: string, pending: PendingChange[]];
+type Registered = [effects: Effect[], last: string, pending: PendingChange[]];
 
 function addresseesOn(platform: Platform | undefined, stored: StoredDevice[]): Addressee[] {
   return stored.map(addresseeOf).filter((device) => !platform || device.platform === platform);
@@ -83,11 +86,11 @@ export class DeviceRegistry {
     return unbound === 1;
   }
 
-  /** Returns how many devices were new. */
-  async putMany(registrations: readonly Registration[]): Promise<number> {
-    let added = 0;
-    for (const slice of slices(registrations)) added += (await this.#register(slice, NO_LIMIT))[0];
-    return added;
+  /** Returns what each registration did. Their topics are left to a worker. */
+  async putMany(registrations: readonly Registration[]): Promise<Effect[]> {
+    const effects: Effect[] = [];
+    for (const slice of slices(registrations)) effects.push(...(await this.#register(slice, NO_LIMIT))[0]);
+    return effects;
   }
 
   async get(token: string): Promise<Device | undefined> {

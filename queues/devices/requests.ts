@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { localeSchema, platformSchema } from "../../src/fcm/request/device.js";
+import { deviceLocaleSchema, devicePlatformSchema } from "../../src/fcm/request/device.js";
 import { emptyListAsObject } from "../../src/fcm/request/phpShapes.js";
 import { projectSchema, userSchema } from "../../src/fcm/request/request.js";
 import { wholeNumber } from "../../src/settings/schemas.js";
@@ -15,8 +15,8 @@ export const bindingSchema = z.preprocess(
   emptyListAsObject,
   z.strictObject({
     user: orNull(userSchema).describe("`null` unbinds the device; leaving it out keeps the user"),
-    platform: orNull(platformSchema),
-    locale: orNull(localeSchema).describe(
+    platform: orNull(devicePlatformSchema),
+    locale: orNull(deviceLocaleSchema).describe(
       "Such as `de` or `pt_BR`. It selects one of a send's `translations`",
     ),
     kind: orNull(z.enum(["token", "fid"])).describe("`fid` if the path holds a Firebase installation ID"),

@@ -52,13 +52,22 @@ export class UserTopics {
     options?: ChangeOptions,
   ): Promise<SubscriptionResult[]> {
     const client = this.#client();
-    const pending: PendingChange[] = [];
-    for (const some of slices(users))
-      pending.push(
-        ...((await changeUserTopic(this.#redis, this.#project, action, topic, ...some)) as string[]),
-      );
+    const pending = await this.record(action, topic, users);
     const verdicts = await this.#apply(client, pending, options);
     return verdicts.map(([{ token }, verdict]) => resultOf(token, verdict));
+  }
+
+  /** Joins or leaves a topic for these users, and leaves it to a worker to tell FCM. */
+  async record(action: SubscriptionAction, topic: string, users: readonly string[]): Promise<PendingChange[]> {
+    const pending: PendingChange[][] = [];
+    for (const some of slices(users))
+      pending.push((await changeUserTopic(this.#redis, this.#project, action, topic, ...some)) as string[]);
+    return pending.flat();
+  }
+
+  /** Whether any user of the project has ever joined a topic. */
+  async areInUse(): Promise<boolean> {
+    return (await this.#redis.exists(keys.usesTopics(this.#project))) === 1;
   }
 
   /** Makes changes that were just recorded. If FCM is slow or this process has no key, a worker makes them. */

@@ -3,7 +3,7 @@ import { z } from "zod";
 import { orNull } from "../../queues/devices/requests.js";
 import { InputError, PushtapError } from "../../src/errors.js";
 import type { Projects } from "../../src/fcm/account/projects.js";
-import { localeSchema, platformSchema } from "../../src/fcm/request/device.js";
+import { deviceLocaleSchema, devicePlatformSchema } from "../../src/fcm/request/device.js";
 import { tokenSchema } from "../../src/fcm/request/request.js";
 import type { Api, ApiContext } from "../api.js";
 import { projectQuery } from "../shapes.js";
@@ -22,9 +22,9 @@ const bodySchema = z
     fid: orNull(addressSchema)
       .catch(undefined)
       .describe("A Firebase installation ID, used if there is no token"),
-    platform: orNull(platformSchema),
+    platform: orNull(devicePlatformSchema),
     // An odd locale must not cost a phone its registration.
-    locale: orNull(localeSchema).catch(undefined),
+    locale: orNull(deviceLocaleSchema).catch(undefined),
   })
   .refine(({ token, fid }) => token ?? fid, {
     path: ["token"],

@@ -2,7 +2,7 @@ export const pushErrors = {
   DAMAGED_KEY_FILE: "The emulator's key file is damaged. Delete it, and the emulator writes a new one.",
   EMPTY_MESSAGE: "The request has no title, body, badge, sound, event or data, so there is nothing to send.",
   FOREIGN_KEY_FILE:
-    "`--credentials-file` names a file that the emulator did not write and will not overwrite.",
+    "The emulator did not write the file that was named for its key, and will not overwrite it.",
   INVALID_BODY: "The body of a request to one of the emulator's own routes has the wrong shape.",
   INVALID_CREDENTIALS: "A `FIREBASE_CREDENTIALS` setting does not hold a usable service account.",
   INVALID_EVENT: "The app could not fire this event: its class is unknown, or the payload does not fit it.",

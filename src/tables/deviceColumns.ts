@@ -1,21 +1,25 @@
 import { InputError } from "../errors.js";
 import { canonicalLocale } from "../locale.js";
 import { nearest } from "../nearest.js";
-import { EXPORT_FIELDS, type ExportField, isExportHeader, unescaped } from "./deviceExport.js";
+import { EXPORT_HEADINGS, type ExportField, isExportHeader, TOPICS, unescaped } from "./deviceExport.js";
 import { columnsNamed, describeColumns, onlyColumn } from "./headings.js";
+import { findUserColumn, OwnerColumn } from "./owners.js";
+import { ONESIGNAL_PLATFORMS, oneSignalColumns } from "./retired.js";
 import { formulaProblem, type Row } from "./row.js";
 import type { Table } from "./table.js";
 import { isNull } from "./tokenClues.js";
+import type { TokenLayout } from "./tokenColumn.js";
 
-type DeviceField = "user" | "platform" | "lastSeen" | "locale";
-type Detail = Exclude<ExportField, "token" | "kind">;
+type Detail = Exclude<ExportField, "token" | "kind" | "user"> | "topics";
 
 /** Headings to use in place of the usual ones. */
-export type DeviceHeadings = Partial<Record<DeviceField, string>>;
+export type DeviceHeadings = Partial<Record<"user" | keyof typeof USUAL_HEADINGS, string>>;
 
 export interface DetailOptions {
   /** Also read the device's details, from the usual columns or from those named here. */
   devices?: boolean | DeviceHeadings;
+  /** Where devices belong to several models, the one whose keys are user ids. */
+  userType?: string;
   /** Also read `locale`, if the table has such a column. */
   locale?: boolean;
   /** Also read the columns with these headings into `values`. Each must exist. */
@@ -23,20 +27,18 @@ export interface DetailOptions {
 }
 
 /** What a row says beside its token. A valid locale is in BCP 47 form. */
-export interface RowDetails extends Partial<Record<Detail, string>> {
+export interface RowDetails extends Partial<Record<Detail | "user", string>> {
   values?: Record<string, string>;
   /** Why the row could not be read. */
   problem?: string;
 }
 
-const ALIASES: Record<DeviceField, string[]> = {
-  user: ["user_id", "user", "user_uuid", "owner_id", "notifiable_id", "tokenable_id", "customer_id", "owner"],
+const USUAL_HEADINGS = {
   platform: ["platform", "device_platform", "os", "device_os", "device_type"],
-  lastSeen: ["last_seen", "last_seen_at", "last_used_at", "last_used", "last_active_at", "updated_at"],
+  lastSeen: ["last_seen", "last_seen_at", "last_used_at", "last_used", "last_active_at", "last_active", "updated_at"],
   locale: ["locale", "device_locale", "language", "device_language", "language_code", "lang"],
 };
-/** Only in an export of Laravel's users table is `id` the user, not the device. */
-const USERS_TABLE = ["remember_token", "email_verified_at", "password"];
+const OF_EXPORT = { registeredAt: EXPORT_HEADINGS.registeredAt, unclaimed: EXPORT_HEADINGS.unclaimed, topics: TOPICS.heading };
 
 function noColumn(file: string, header: Row | undefined, wanted: string, withoutHeader: string): InputError {
   const meant = nearest(wanted, header?.cells ?? []);
@@ -45,41 +47,49 @@ function noColumn(file: string, header: Row | undefined, wanted: string, without
   return new InputError("COLUMN_NOT_FOUND", `No column "${wanted}" in ${file}. ${known}${hint}`);
 }
 
-function findDetails(file: string, header: Row | undefined, options: DetailOptions): [Detail, number][] {
-  const { devices, locale } = options;
-  const chosen = typeof devices === "object" ? devices : {};
-  const fields = (Object.keys(ALIASES) as DeviceField[]).filter(
-    (field) => devices || (locale && field === "locale"),
-  );
-  const find = (aliases: string[]): number | undefined => header && columnsNamed(header, aliases)[0];
-  const usual = find(USERS_TABLE) === undefined ? ALIASES : { ...ALIASES, user: [...ALIASES.user, "id"] };
-  const found = fields.flatMap((field): [Detail, number][] => {
-    const wanted = chosen[field];
-    const position = wanted && /^[1-9]\d*$/.test(wanted) ? Number(wanted) - 1 : undefined;
-    const column = find(wanted === undefined ? usual[field] : [wanted]) ?? position;
-    if (column !== undefined) return [[field, column]];
-    if (wanted === undefined) return [];
-    throw noColumn(file, header, wanted, "It has no header, so use a number.");
+function chosenColumn(file: string, header: Row | undefined, wanted: string): number {
+  const position = /^[1-9]\d*$/.test(wanted) ? Number(wanted) - 1 : undefined;
+  const column = (header && onlyColumn(file, header, [wanted])) ?? position;
+  if (column !== undefined) return column;
+  throw noColumn(file, header, wanted, "It has no header, so use a number.");
+}
+
+function findDetails(file: string, header: Row | undefined, { devices, locale }: DetailOptions): [Detail, number][] {
+  const chosen: Partial<Record<Detail, string>> = typeof devices === "object" ? devices : {};
+  const wanted = devices
+    ? { ...USUAL_HEADINGS, ...(oneSignalColumns(header) && { platform: "device_type" }), ...(isExportHeader(header) && OF_EXPORT) }
+    : locale && { locale: USUAL_HEADINGS.locale };
+  return (Object.entries(wanted || {}) as [Detail, string | string[]][]).flatMap(([field, usual]) => {
+    const named = chosen[field];
+    const column = named === undefined ? header && columnsNamed(header, [usual].flat())[0] : chosenColumn(file, header, named);
+    return column === undefined ? [] : [[field, column] as [Detail, number]];
   });
-  if (devices && isExportHeader(header)) {
-    for (const field of ["registeredAt", "unclaimed"] as const)
-      found.push([field, EXPORT_FIELDS.indexOf(field)]);
-  }
-  return found;
+}
+
+function findOwner(table: Table, { header, sample }: TokenLayout, { devices, userType }: DetailOptions): OwnerColumn | undefined {
+  if (!devices) return undefined;
+  const named = devices === true ? undefined : devices.user;
+  const column = named === undefined ? header && findUserColumn(table, header) : chosenColumn(table.name, header, named);
+  return column === undefined ? undefined : new OwnerColumn(table, header, column, { userType, sample });
 }
 
 /** The columns that are read beside the token. */
 export class DetailColumns {
   readonly #table: Table;
-  readonly #width: number;
+  readonly #layout: TokenLayout;
   readonly #isExport: boolean;
+  readonly #isOneSignal: boolean;
+  readonly #owner: OwnerColumn | undefined;
   readonly #details: [Detail, number][];
   readonly #values: [string, number][] | undefined;
 
-  constructor(table: Table, header: Row | undefined, options: DetailOptions) {
+  constructor(table: Table, layout: TokenLayout, options: DetailOptions) {
+    const { header } = layout;
     this.#table = table;
-    this.#width = header?.cells.length ?? 0;
+    this.#layout = layout;
     this.#isExport = isExportHeader(header);
+    this.#isOneSignal = oneSignalColumns(header) !== undefined;
+    this.#owner = findOwner(table, layout, options);
     this.#details = findDetails(table.name, header, options);
     this.#values = options.columns?.map((name) => {
       const column = header && onlyColumn(table.name, header, [name]);
@@ -89,7 +99,7 @@ export class DetailColumns {
   }
 
   get isEmpty(): boolean {
-    return this.#details.length === 0 && !this.#values?.length;
+    return !this.#owner && this.#details.length === 0 && !this.#values?.length;
   }
 
   /** Adds the row's details to `entry`. */
@@ -97,13 +107,24 @@ export class DetailColumns {
     for (const [field, column] of this.#details) {
       const cell = row.cells[column];
       if (!cell || isNull(cell)) continue;
-      if (field === "user" && /^\d([.,]\d+)?E\+\d+$/i.test(cell))
-        entry.problem = `a spreadsheet has rounded its user id to ${cell}. Export the column as text`;
-      // pandas writes the ids of a column with gaps as 42.0.
-      const text = this.#text(row, field === "user" ? cell.replace(/^(\d+)\.0+$/, "$1") : cell);
-      entry[field] = field === "locale" ? (canonicalLocale(text) ?? text) : text;
+      const text = this.#text(row, cell);
+      if (field === "locale") entry.locale = canonicalLocale(text) ?? text;
+      else entry[field] = field === "platform" && this.#isOneSignal ? (ONESIGNAL_PLATFORMS[text] ?? text) : text;
     }
+    if (this.#owner) this.#readOwner(row, this.#owner, entry);
     if (this.#values) this.#readValues(row, this.#values, entry);
+  }
+
+  #readOwner(row: Row, owner: OwnerColumn, entry: RowDetails): void {
+    // The token is in its place, so a stray separator can have moved only the columns after the next one.
+    const problem = owner.column > this.#layout.column + 1 && this.#extraCellsProblem(row);
+    const cell = row.cells[owner.column];
+    if (problem) entry.problem = problem;
+    else if (cell && !isNull(cell)) {
+      // An export that has lost the columns by which it is known still has its apostrophes.
+      const id = /^'[^']+$/.test(cell) ? unescaped(cell) : this.#text(row, cell);
+      Object.assign(entry, owner.read(row, cell, id));
+    }
   }
 
   #readValues(row: Row, columns: [string, number][], entry: RowDetails): void {
@@ -114,9 +135,14 @@ export class DetailColumns {
     });
     entry.values = Object.fromEntries(values);
     const problem =
-      (columns.length > 0 && this.#table.extraCellsProblem(row, this.#width)) ||
+      (columns.length > 0 && this.#extraCellsProblem(row)) ||
       values.map(([, value]) => formulaProblem(value)).find(Boolean);
     if (problem) entry.problem = problem;
+  }
+
+  #extraCellsProblem(row: Row): string | undefined {
+    const { header } = this.#layout;
+    return header && this.#table.extraCellsProblem(row, header.cells.length);
   }
 
   #text(row: Row, cell: string): string {

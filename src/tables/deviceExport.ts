@@ -1,7 +1,8 @@
 /** The CSV file of `devices:export`. See docs/devices.md. */
+import { columnsNamed } from "./headings.js";
 import type { Row } from "./row.js";
 
-const HEADINGS = {
+export const EXPORT_HEADINGS = {
   token: "token",
   kind: "kind",
   user: "user_id",
@@ -11,12 +12,20 @@ const HEADINGS = {
   lastSeen: "last_seen_at",
   unclaimed: "unclaimed",
 };
-export type ExportField = keyof typeof HEADINGS;
-export const EXPORT_FIELDS = Object.keys(HEADINGS) as ExportField[];
-export const EXPORT_HEADER = `${Object.values(HEADINGS).join(",")}\n`;
+export type ExportField = keyof typeof EXPORT_HEADINGS;
+const EXPORT_FIELDS = Object.keys(EXPORT_HEADINGS) as ExportField[];
+export const EXPORT_HEADER = `${Object.values(EXPORT_HEADINGS).join(",")}\n`;
 
-/** What would be read as a formula, as an empty value, or as a number that a program has damaged. */
-const MISREAD = /^[=+@-]|^null$|^\d+\.0+$|^\d(\.\d+)?E\+\d+$/i;
+/** A last column, which only a project whose users have joined topics gets. No topic's name holds the separator. */
+export const TOPICS = { heading: "topics", separator: "+" };
+
+/** What would be read as a formula or as an empty value. */
+const MISREAD = /^[=+@-]|^(null|undefined|nan|none)$/i;
+/** What a spreadsheet takes for a number, date, time or truth value, and saves in its own spelling. */
+const RESPELT =
+  /^[\d.][\d.:/e+-]*([ap]m?)?$|^[\d/.-]*(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}[\d/.-]*$|^(true|false)$/i;
+/** From twelve digits on, Excel saves a whole number as 1.23457E+11. */
+const SAFE_NUMBER = /^(0|[1-9]\d{0,10})$/;
 const SPECIAL = /[^\p{L}\p{N}_.:@~|+/=-]/gu;
 
 /** A value that might not be read back exactly is percent-encoded behind an apostrophe. */
@@ -24,21 +33,25 @@ function escaped(value: string): string {
   const encoded = value.replace(SPECIAL, (character) =>
     Buffer.from(character).toString("hex").replace(/../g, "%$&"),
   );
-  return encoded === value && !MISREAD.test(value) ? value : `'${encoded}`;
+  const isSafe = SAFE_NUMBER.test(value) || (encoded === value && !MISREAD.test(value) && !RESPELT.test(value));
+  return isSafe ? value : `'${encoded}`;
 }
 
+/** Some spreadsheets take the apostrophe for their own mark of text, and save the cell without it. */
 export function unescaped(cell: string): string {
-  if (!cell.startsWith("'")) return cell;
   return cell
-    .slice(1)
+    .replace(/^'/, "")
     .replace(/(%[\da-f]{2})+/gi, (run) => Buffer.from(run.replaceAll("%", ""), "hex").toString());
 }
 
-export function exportLine(device: Record<ExportField, string | null>): string {
-  return `${EXPORT_FIELDS.map((field) => escaped(device[field] ?? "")).join(",")}\n`;
+export function exportLine(device: Record<ExportField, string | null>, topics?: readonly string[]): string {
+  const values = EXPORT_FIELDS.map((field) => device[field] ?? "");
+  if (topics) values.push(topics.join(TOPICS.separator));
+  return `${values.map(escaped).join(",")}\n`;
 }
 
-/** Further columns may follow those of the export. */
+/** A person may have moved, added or removed columns, so two of the export's rarer headings are enough. */
 export function isExportHeader(row: Row | undefined): boolean {
-  return Object.values(HEADINGS).every((heading, column) => row?.cells[column] === heading);
+  const has = (heading: string): boolean => row !== undefined && columnsNamed(row, [heading]).length > 0;
+  return has("token") && (has("unclaimed") || (has("kind") && has("registered_at")));
 }

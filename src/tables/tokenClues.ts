@@ -44,6 +44,19 @@ export function tokenIn(cell = ""): string {
   return trimCell(/^['‘“]?([\w:-]*)['’”]?[,;]?$/.exec(visible)?.[1] ?? visible);
 }
 
+/** The tokens of a cell that holds a JSON list or a PostgreSQL array, or several real tokens with commas between. */
+export function listedTokens(cell = ""): string[] | undefined {
+  if (!/^[[{]|,/.test(cell)) return undefined;
+  const inner = /^(?:\[(.*)\]|\{(.*)\})$/s.exec(cell)?.slice(1).join("");
+  const tokens = (inner ?? cell).split(",").map((item) => tokenIn(item.trim().replace(/^"(.*)"$/, "$1")));
+  const isList = inner === undefined ? tokens.every(looksLikeToken) : tokens.every((token) => /^[\w:-]*$/.test(token));
+  return isList ? tokens.filter(Boolean) : undefined;
+}
+
+export function holdsTokens(cell: string | undefined): boolean {
+  return looksLikeToken(cell) || (listedTokens(cell)?.some(looksLikeToken) ?? false);
+}
+
 /** FCM does not promise a format, so this only finds the column. It never judges a token. */
 export function looksLikeToken(cell: string | undefined): boolean {
   const token = tokenIn(cell);

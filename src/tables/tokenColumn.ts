@@ -1,12 +1,14 @@
 import { InputError } from "../errors.js";
 import { nearest } from "../nearest.js";
 import { isExportHeader } from "./deviceExport.js";
-import { columnsNamed, describeColumns, looksLikeFooter } from "./headings.js";
+import { columnsNamed, describeColumns, looksLikeFooter, repeatsHeader } from "./headings.js";
+import { oneSignalColumns } from "./retired.js";
 import { filledCells, type Row, usualCount, widest } from "./row.js";
 import {
   containsToken,
   type HeadingKind,
   headingKind,
+  holdsTokens,
   looksLikeLabel,
   looksLikeToken,
   tokenIn,
@@ -21,6 +23,8 @@ export interface TokenLayout {
   isList: boolean;
   /** Rows that are left out only because they look like a title or header. */
   guessedTitles: Row[];
+  /** The first rows that can hold a token. */
+  sample: Row[];
 }
 
 const HEADER_ROWS = 50;
@@ -40,11 +44,11 @@ export class TokenSample {
   constructor(file: string, rows: Row[]) {
     this.#file = file;
     this.#rows = rows;
-    const withTokens = rows.filter((row) => row.cells.some(looksLikeToken));
+    const withTokens = rows.filter((row) => row.cells.some(holdsTokens));
     const firstReal = withTokens[0]?.number ?? Number.POSITIVE_INFINITY;
     this.#top = rows.slice(0, HEADER_ROWS).filter((row) => row.number < firstReal);
     const real = withTokens.flatMap(({ cells }) =>
-      [...cells.keys()].filter((at) => looksLikeToken(cells[at])),
+      [...cells.keys()].filter((at) => holdsTokens(cells[at])),
     );
     this.#real = [...new Set(real)].sort((a, b) => a - b);
     const body = withTokens.length > 0 ? withTokens : rows.filter((row) => !looksLikeFooter(row));
@@ -75,7 +79,9 @@ export class TokenSample {
 
   layout(wanted: string | undefined, prefersFids = false): TokenLayout {
     const [first] = this.#rows;
-    if (wanted === undefined && isExportHeader(first)) return this.#layoutAt(0, first, false);
+    const knownHeader = this.#header ?? first;
+    const known = knownHeader && isExportHeader(knownHeader) ? columnsNamed(knownHeader, ["token"])[0] : oneSignalColumns(knownHeader)?.token;
+    if (wanted === undefined && known !== undefined) return this.#layoutAt(known, knownHeader, false);
     const fids = prefersFids ? this.#headed("fid") : [];
     if (wanted === undefined && fids.length > 0) return this.#layoutAt(this.#only(fids), this.#header, false);
     if (wanted === undefined) return this.#layoutAt(this.#findColumn(), this.#header, this.#isList);
@@ -175,7 +181,8 @@ export class TokenSample {
       const words = this.#top.filter(
         (row) => row.number < header.number && !/\s/.test(filledCells(row).join(" ")),
       );
-      return { column, header, firstRow: header.number + 1, isList, guessedTitles: isList ? words : [] };
+      const sample = this.#rows.filter((row) => row.number > header.number && !repeatsHeader(row, header) && !looksLikeFooter(row));
+      return { column, header, firstRow: header.number + 1, isList, guessedTitles: isList ? words : [], sample };
     }
     // A single word is a heading if real tokens follow it. In a list of test tokens, it is a token.
     const isTitle = (cell: string): boolean =>
@@ -188,6 +195,6 @@ export class TokenSample {
     const guessed = this.#isList ? titles.at(-1) : widest(titles);
     const firstRow = (guessed?.number ?? 0) + 1;
     const guessedTitles = titles.filter((row) => row.number < firstRow);
-    return { column, header: guessed, firstRow, isList, guessedTitles };
+    return { column, header: guessed, firstRow, isList, guessedTitles, sample: this.#rows.filter((row) => row.number >= firstRow) };
   }
 }

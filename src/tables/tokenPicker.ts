@@ -1,17 +1,20 @@
 import { DetailColumns, type DetailOptions, type RowDetails } from "./deviceColumns.js";
-import { EXPORT_FIELDS, isExportHeader, unescaped } from "./deviceExport.js";
-import { looksLikeFooter, repeatsHeader } from "./headings.js";
+import { EXPORT_HEADINGS, isExportHeader, unescaped } from "./deviceExport.js";
+import { columnsNamed, looksLikeFooter, repeatsHeader } from "./headings.js";
+import { retirementReader } from "./retired.js";
 import { filledCells, type Row } from "./row.js";
 import type { Table } from "./table.js";
-import { containsToken, headingKind, looksLikeToken, TOKEN_LENGTH, tokenIn } from "./tokenClues.js";
+import { containsToken, headingKind, listedTokens, looksLikeToken, TOKEN_LENGTH, tokenIn } from "./tokenClues.js";
 import type { TokenLayout } from "./tokenColumn.js";
 
 export interface TokenRow extends RowDetails {
   row: number;
-  /** As the file has it: it may be malformed or a repeat. Empty only beside a `problem`. */
+  /** As the file has it: it may be malformed or a repeat. Empty only beside a `problem` or `leftOut`. */
   token: string;
   /** Set if `token` is a Firebase installation ID. */
   kind?: "fid";
+  /** Why the row holds no device. Only a reader of `devices` gets such rows, so that it can count them. */
+  leftOut?: string;
 }
 
 export interface PickOptions extends DetailOptions {
@@ -21,7 +24,7 @@ export interface PickOptions extends DetailOptions {
   fids?: boolean;
 }
 
-const KIND_COLUMN = EXPORT_FIELDS.indexOf("kind");
+export const NO_TOKEN = "without a token";
 const SEVERAL_LINES = "its token cell has several lines. Look for a stray quote";
 const RUN_TOGETHER = "a second token follows its last column. Look for a stray quote or a missing line break";
 
@@ -35,6 +38,9 @@ export class TokenPicker {
   readonly #layout: TokenLayout;
   readonly #details: DetailColumns;
   readonly #isExport: boolean;
+  readonly #kindColumn: number | undefined;
+  /** Set if the rows are read as devices. */
+  readonly #retirementOf: ((row: Row) => string | undefined) | undefined;
   readonly #holdsFids: boolean;
   /** Tokens in other columns are reported only if the user did not choose the column. */
   readonly #isColumnGuessed: boolean;
@@ -44,8 +50,10 @@ export class TokenPicker {
     const { header, column } = layout;
     this.#table = table;
     this.#layout = layout;
-    this.#details = new DetailColumns(table, header, options);
-    this.#isExport = column === 0 && isExportHeader(header);
+    this.#details = new DetailColumns(table, layout, options);
+    this.#isExport = header?.cells[column]?.toLowerCase() === EXPORT_HEADINGS.token && isExportHeader(header);
+    this.#kindColumn = header && columnsNamed(header, [EXPORT_HEADINGS.kind])[0];
+    this.#retirementOf = options.devices ? retirementReader(header) : undefined;
     this.#holdsFids = options.fids === true || headingKind(header?.cells[column] ?? "") === "fid";
     this.#isColumnGuessed = options.column === undefined && !this.#isExport && !this.#holdsFids;
   }
@@ -64,6 +72,8 @@ export class TokenPicker {
       const whole = filledCells(row).join(this.#table.separator ?? ",");
       return tokens.length > 0 ? tokens : this.#irregularEntries(row, tokenIn(whole));
     }
+    const listed = row.problem ? undefined : listedTokens(cells[column]);
+    if (listed) return listed.length > 0 ? listed.map((one) => this.#entry(row, one)) : this.#withoutToken(row);
     const token = tokenIn(cells[column]);
     if (token.length < TOKEN_LENGTH || row.problem || token.includes("\n"))
       return this.#irregularEntries(row, token);
@@ -81,7 +91,11 @@ export class TokenPicker {
     const problem = token.includes("\n") ? SEVERAL_LINES : this.#shiftProblem(row, token);
     if (problem) return [unreadable(row, problem)];
     this.#table.checkEncoding(row, token);
-    return token ? [this.#entry(row, token)] : [];
+    return token ? [this.#entry(row, token)] : this.#withoutToken(row);
+  }
+
+  #withoutToken(row: Row): TokenRow[] {
+    return this.#retirementOf ? [{ row: row.number, token: "", leftOut: NO_TOKEN }] : [];
   }
 
   #isNotData(row: Row, token: string): boolean {
@@ -108,9 +122,13 @@ export class TokenPicker {
   }
 
   #entry(row: Row, token: string): TokenRow {
+    const leftOut = this.#retirementOf?.(row);
+    // In a row with too many cells, the mark may be another column's value.
+    const problem = leftOut && this.#table.extraCellsProblem(row, this.#layout.header?.cells.length ?? 0);
+    if (leftOut) return problem ? unreadable(row, problem) : { row: row.number, token, leftOut };
     const entry: TokenRow = { row: row.number, token: this.#isExport ? unescaped(token) : token };
     const isFid = this.#isExport
-      ? row.cells[KIND_COLUMN] === "fid"
+      ? row.cells[this.#kindColumn ?? -1] === "fid"
       : this.#holdsFids && !looksLikeToken(token);
     if (isFid) entry.kind = "fid";
     this.#details.read(row, entry);

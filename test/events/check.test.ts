@@ -44,7 +44,7 @@ describe.each([
     ["AppEventsSyncNeeded", "{}", refusal(`Did you mean "${SYNC}"?`)],
     ["SyncNeeded", "{}", refusal(`Did you mean "${SYNC}"?`)],
     ["App\\events\\SyncNeeded", "{}", refusal("case-sensitive")],
-    ["App\\Events\\Unrelated", "{}", refusal("events:list")],
+    ["App\\Events\\Unrelated", "{}", refusal("write the event list again")],
     ["App\\Events\\..\\Events\\SyncNeeded", "{}", refusal("Did you mean")],
     ["App\\Events\\OrderShipped", '{"order_id":"A-1","note":null}', CLEAN],
     ["App\\Events\\ProfilePhotoTaken", '{"paht":"a.jpg"}', refusal('Did you mean "path"?')],
@@ -294,7 +294,7 @@ describe("the list of events", () => {
   test.each([
     ['{"version":2,"events":{}}', /version 2.*Update pushtap/],
     ['{"version":1,"events":[{"class":"A"}]}', /events.0.params/],
-    ["secret text", /: it is not JSON\. /],
+    ["secret text", /: it is not JSON\.$/],
   ])("%s is refused", (text, message) => {
     expect(() => readEventList(join(scratchFolder({ list: text }), "list"))).toThrow(message);
   });

@@ -22,7 +22,7 @@ async function addExamples(setup: DemoSetup, output: Output): Promise<void> {
   const table = await openTokenTable(RECIPIENTS_FILE, { devices: true });
   const warn = (row: number, problem: string): void => output.warn(`Row ${row}: ${problem}`);
   await withRegistry(setup.environment, undefined, (registry) =>
-    importDevices(registry, table, { onBadRow: warn, onIgnoredValue: warn, onProgress: () => {} }),
+    importDevices(registry, table, { onBadRow: warn, onNote: warn, onProgress: () => {} }),
   );
 }
 
