@@ -69,7 +69,8 @@ export class Deployment {
         this.#dataId = id;
         return;
       }
-      for (const [field, value] of changes) await replaceField(this.#redis, FORMAT_VERSION, field, stored[field] ?? "", value);
+      for (const [field, value] of changes)
+        await replaceField(this.#redis, FORMAT_VERSION, field, stored[field] ?? "", value);
     }
   }
 
@@ -99,7 +100,8 @@ export class Deployment {
       const theirs = stored[field];
       if (theirs === ours) return [];
       const theirId = theirs?.replace(EMULATED, "") ?? "";
-      if (!theirs || realness(ours) > realness(theirs) || this.#previousIds.includes(theirId)) return [[field, ours]];
+      if (!theirs || realness(ours) > realness(theirs) || this.#previousIds.includes(theirId))
+        return [[field, ours]];
       throw new InputError(
         "OTHER_DEPLOYMENT",
         `The data in ${this.#place} belongs to the Firebase project ${theirs}, but this process has ${ours} as its project "${name}". ` +

@@ -45,7 +45,11 @@ export interface PushWorker extends WorkerEmitter {
 function environmentOf({ redisUrl, dataDir }: QueueOptions): Environment {
   const environment = loadEnvironment();
   // The `dataDir` option selects the private Redis in that folder, even if the settings name another.
-  const folder = dataDir !== undefined && { PUSHTAP_DATA_DIR: dataDir, PUSHTAP_REDIS_URL: undefined, REDIS_URL: undefined };
+  const folder = dataDir !== undefined && {
+    PUSHTAP_DATA_DIR: dataDir,
+    PUSHTAP_REDIS_URL: undefined,
+    REDIS_URL: undefined,
+  };
   return { ...environment, ...folder, ...(redisUrl !== undefined && { PUSHTAP_REDIS_URL: redisUrl }) };
 }
 

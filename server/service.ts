@@ -33,7 +33,9 @@ export interface Service {
 
 async function isEmpty({ redis, projects }: Store): Promise<boolean> {
   const registries = [DEFAULT_PROJECT, ...projects.names].map(keys.devices);
-  return (await redis.exists(keys.recentSends, ...new Set(registries))) === 0;
+  // A cluster without hash tags takes one key in each command.
+  const found = await Promise.all([keys.recentSends, ...registries].map((key) => redis.exists(key)));
+  return !found.includes(1);
 }
 
 /** Starts the HTTP API and the console, and a worker beside them if asked. */
@@ -64,7 +66,14 @@ export async function startService(
       throw listenError(host, port, error);
     });
     const url = `http://${isIPv6(host) ? `[${host}]` : host}:${(app.server.address() as AddressInfo).port}`;
-    return { url, consoleUrl: `${url}/#key=${encodeURIComponent(apiKey)}`, apiKeyFile, data, displaced: store.deployment.displaced, close };
+    return {
+      url,
+      consoleUrl: `${url}/#key=${encodeURIComponent(apiKey)}`,
+      apiKeyFile,
+      data,
+      displaced: store.deployment.displaced,
+      close,
+    };
   } catch (error) {
     await close();
     throw error;

@@ -52,14 +52,14 @@ const command: CommandModule = {
       for await (const devices of registry.scan()) {
         exported += devices.length;
         output.progress(`${exported} devices`);
-        const topics = hasTopics ? await Promise.all(devices.map(([, user]) => registry.topics.of(user))) : [];
+        const topics = hasTopics
+          ? await Promise.all(devices.map(([, user]) => registry.topics.of(user)))
+          : [];
         yield devices.map((device, index) => lineOf(device, topics[index])).join("");
       }
     }
     await withRegistry(environment, project, (registry) =>
-      path === "-"
-        ? pipeline(csv(registry), process.stdout, { end: false })
-        : save(path, csv(registry)),
+      path === "-" ? pipeline(csv(registry), process.stdout, { end: false }) : save(path, csv(registry)),
     );
     if (path === "-") output.note(`${exported} devices exported.`);
     else output.result({ exported, file: path }, `${exported} devices exported to ${path}.`);

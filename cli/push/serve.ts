@@ -45,7 +45,9 @@ async function openNfc(
 function describeData({ place, isNew }: Service["data"], environment: Environment): string {
   if (!isNew) return `The data is in ${place}.`;
   const followsFolder = redisSetting(environment) === undefined && environment.PUSHTAP_DATA_DIR === undefined;
-  const advice = followsFolder ? " If each deploy is a new folder, set PUSHTAP_REDIS_URL and PUSHTAP_API_KEY." : "";
+  const advice = followsFolder
+    ? " If each deploy is a new folder, set PUSHTAP_REDIS_URL and PUSHTAP_API_KEY."
+    : "";
   return `The data is in ${place}. It is new: it holds no device and no send.${advice}`;
 }
 

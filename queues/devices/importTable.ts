@@ -65,7 +65,8 @@ function registrationOf(entry: TokenRow, listener: ImportListener): Registration
 /** What an app or an SDK stores when it has no token, and addresses of other kinds. */
 const NOT_A_TOKEN =
   /^(undefined|nan|none|nil|true|false|n\/a|unknown|error|blacklisted|0|\+\d{7,15}|https?:.*|\[object .*)$/i;
-const SDK_ERROR = /^(SERVICE_NOT_AVAILABLE|MISSING_INSTANCEID_SERVICE|TOO_MANY_REGISTRATIONS|(AUTHENTICATION|FIS_AUTH)_(FAILED|ERROR))$/;
+const SDK_ERROR =
+  /^(SERVICE_NOT_AVAILABLE|MISSING_INSTANCEID_SERVICE|TOO_MANY_REGISTRATIONS|(AUTHENTICATION|FIS_AUTH)_(FAILED|ERROR))$/;
 const RAW_APNS =
   "this is a raw APNs token, which FCM cannot send to. The phone gets an FCM token once it runs a build of the app with Firebase";
 const OUTDATED = "older than the device's last sign-in or sign-out";
@@ -85,9 +86,12 @@ async function restoreTopics(registry: DeviceRegistry, added: readonly TokenRow[
   const usersByTopic = new Map<string, Set<string>>();
   for (const { user, topics } of added) {
     for (const topic of topics?.split(TOPICS.separator) ?? [])
-      if (user !== undefined && TOPIC.test(topic)) usersByTopic.set(topic, (usersByTopic.get(topic) ?? new Set()).add(user));
+      if (user !== undefined && TOPIC.test(topic))
+        usersByTopic.set(topic, (usersByTopic.get(topic) ?? new Set()).add(user));
   }
-  await Promise.all([...usersByTopic].map(([topic, users]) => registry.topics.record("subscribe", topic, [...users])));
+  await Promise.all(
+    [...usersByTopic].map(([topic, users]) => registry.topics.record("subscribe", topic, [...users])),
+  );
 }
 
 /** Adds or updates a device for every row. Importing a file twice changes nothing more. */
@@ -122,9 +126,13 @@ export async function importDevices(
       }
       summary[effect === "added" ? effect : "updated"]++;
       if (user !== undefined) summary.withUser++;
-      if (effect === "moved") listener.onNote(row, `the device was another user's, and is now that of ${user}`);
+      if (effect === "moved")
+        listener.onNote(row, `the device was another user's, and is now that of ${user}`);
     }
-    await restoreTopics(registry, rows.filter((_, index) => effects[index] === "added"));
+    await restoreTopics(
+      registry,
+      rows.filter((_, index) => effects[index] === "added"),
+    );
     listener.onProgress(summary);
   }
   return summary;

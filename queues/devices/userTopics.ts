@@ -58,7 +58,11 @@ export class UserTopics {
   }
 
   /** Joins or leaves a topic for these users, and leaves it to a worker to tell FCM. */
-  async record(action: SubscriptionAction, topic: string, users: readonly string[]): Promise<PendingChange[]> {
+  async record(
+    action: SubscriptionAction,
+    topic: string,
+    users: readonly string[],
+  ): Promise<PendingChange[]> {
     const pending: PendingChange[][] = [];
     for (const some of slices(users))
       pending.push((await changeUserTopic(this.#redis, this.#project, action, topic, ...some)) as string[]);

@@ -39,7 +39,8 @@ function cacheDatabase({ REDIS_URL, REDIS_HOST, REDIS_PORT, REDIS_CACHE_DB }: En
 
 function isCacheDatabase(url: URL, cache: Database): boolean {
   const host = hostOf(url);
-  const isSameHost = host.toLowerCase() === cache.host.toLowerCase() || (isLoopback(host) && isLoopback(cache.host));
+  const isSameHost =
+    host.toLowerCase() === cache.host.toLowerCase() || (isLoopback(host) && isLoopback(cache.host));
   return isSameHost && (url.port || "6379") === cache.port && Number(url.pathname.slice(1)) === cache.number;
 }
 
@@ -64,7 +65,8 @@ export function laravelRedisAdvice(environment: Environment, folder = "."): Advi
   if (setting === undefined) {
     if (environment.REDIS_HOST === undefined) return undefined;
     return {
-      message: "REDIS_HOST is set but PUSHTAP_REDIS_URL is not, so pushtap uses its private Redis and not Laravel's.",
+      message:
+        "REDIS_HOST is set but PUSHTAP_REDIS_URL is not, so pushtap uses its private Redis and not Laravel's.",
       fix: `To use a database of its own there, ${addLine}`,
     };
   }

@@ -7,6 +7,7 @@ export const tablesErrors = {
   TABLE_DAMAGED: "The workbook is cut short or corrupt.",
   TABLE_EMPTY: "The file has no rows at all.",
   TABLE_TOO_LARGE: "A cell, a row or another part of the workbook is past one of the limits in tables.md.",
-  USER_TYPE_UNKNOWN: "The devices of an import belong to models, and it is not known which of them is the user.",
+  USER_TYPE_UNKNOWN:
+    "The devices of an import belong to models, and it is not known which of them is the user.",
   UNKNOWN_ENCODING: "The named code page is not known.",
 };

@@ -35,10 +35,22 @@ export interface RowDetails extends Partial<Record<Detail | "user", string>> {
 
 const USUAL_HEADINGS = {
   platform: ["platform", "device_platform", "os", "device_os", "device_type"],
-  lastSeen: ["last_seen", "last_seen_at", "last_used_at", "last_used", "last_active_at", "last_active", "updated_at"],
+  lastSeen: [
+    "last_seen",
+    "last_seen_at",
+    "last_used_at",
+    "last_used",
+    "last_active_at",
+    "last_active",
+    "updated_at",
+  ],
   locale: ["locale", "device_locale", "language", "device_language", "language_code", "lang"],
 };
-const OF_EXPORT = { registeredAt: EXPORT_HEADINGS.registeredAt, unclaimed: EXPORT_HEADINGS.unclaimed, topics: TOPICS.heading };
+const OF_EXPORT = {
+  registeredAt: EXPORT_HEADINGS.registeredAt,
+  unclaimed: EXPORT_HEADINGS.unclaimed,
+  topics: TOPICS.heading,
+};
 
 function noColumn(file: string, header: Row | undefined, wanted: string, withoutHeader: string): InputError {
   const meant = nearest(wanted, header?.cells ?? []);
@@ -54,22 +66,38 @@ function chosenColumn(file: string, header: Row | undefined, wanted: string): nu
   throw noColumn(file, header, wanted, "It has no header, so use a number.");
 }
 
-function findDetails(file: string, header: Row | undefined, { devices, locale }: DetailOptions): [Detail, number][] {
+function findDetails(
+  file: string,
+  header: Row | undefined,
+  { devices, locale }: DetailOptions,
+): [Detail, number][] {
   const chosen: Partial<Record<Detail, string>> = typeof devices === "object" ? devices : {};
   const wanted = devices
-    ? { ...USUAL_HEADINGS, ...(oneSignalColumns(header) && { platform: "device_type" }), ...(isExportHeader(header) && OF_EXPORT) }
+    ? {
+        ...USUAL_HEADINGS,
+        ...(oneSignalColumns(header) && { platform: "device_type" }),
+        ...(isExportHeader(header) && OF_EXPORT),
+      }
     : locale && { locale: USUAL_HEADINGS.locale };
   return (Object.entries(wanted || {}) as [Detail, string | string[]][]).flatMap(([field, usual]) => {
     const named = chosen[field];
-    const column = named === undefined ? header && columnsNamed(header, [usual].flat())[0] : chosenColumn(file, header, named);
+    const column =
+      named === undefined
+        ? header && columnsNamed(header, [usual].flat())[0]
+        : chosenColumn(file, header, named);
     return column === undefined ? [] : [[field, column] as [Detail, number]];
   });
 }
 
-function findOwner(table: Table, { header, sample }: TokenLayout, { devices, userType }: DetailOptions): OwnerColumn | undefined {
+function findOwner(
+  table: Table,
+  { header, sample }: TokenLayout,
+  { devices, userType }: DetailOptions,
+): OwnerColumn | undefined {
   if (!devices) return undefined;
   const named = devices === true ? undefined : devices.user;
-  const column = named === undefined ? header && findUserColumn(table, header) : chosenColumn(table.name, header, named);
+  const column =
+    named === undefined ? header && findUserColumn(table, header) : chosenColumn(table.name, header, named);
   return column === undefined ? undefined : new OwnerColumn(table, header, column, { userType, sample });
 }
 
@@ -109,7 +137,8 @@ export class DetailColumns {
       if (!cell || isNull(cell)) continue;
       const text = this.#text(row, cell);
       if (field === "locale") entry.locale = canonicalLocale(text) ?? text;
-      else entry[field] = field === "platform" && this.#isOneSignal ? (ONESIGNAL_PLATFORMS[text] ?? text) : text;
+      else
+        entry[field] = field === "platform" && this.#isOneSignal ? (ONESIGNAL_PLATFORMS[text] ?? text) : text;
     }
     if (this.#owner) this.#readOwner(row, this.#owner, entry);
     if (this.#values) this.#readValues(row, this.#values, entry);

@@ -33,7 +33,8 @@ function escaped(value: string): string {
   const encoded = value.replace(SPECIAL, (character) =>
     Buffer.from(character).toString("hex").replace(/../g, "%$&"),
   );
-  const isSafe = SAFE_NUMBER.test(value) || (encoded === value && !MISREAD.test(value) && !RESPELT.test(value));
+  const isSafe =
+    SAFE_NUMBER.test(value) || (encoded === value && !MISREAD.test(value) && !RESPELT.test(value));
   return isSafe ? value : `'${encoded}`;
 }
 

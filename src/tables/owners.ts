@@ -26,10 +26,14 @@ export function findUserColumn(table: Table, header: Row): number | undefined {
   const plain = onlyColumn(table.name, header, ["user_id"]);
   if (plain !== undefined) return plain;
   const isUsersTable = columnsNamed(header, USERS_TABLE).length > 0;
-  const found = [...USER_HEADINGS, ...(isUsersTable ? ["id"] : [])].flatMap((one) => columnsNamed(header, [one]));
+  const found = [...USER_HEADINGS, ...(isUsersTable ? ["id"] : [])].flatMap((one) =>
+    columnsNamed(header, [one]),
+  );
   // Beside `owner_id`, the column `owner` holds a name.
   const keys = found.map((column) => headingKey(header.cells[column] ?? ""));
-  const candidates = found.filter((_, at) => !keys.some((key) => new RegExp(`^${keys[at]}(uu)?id$`).test(key)));
+  const candidates = found.filter(
+    (_, at) => !keys.some((key) => new RegExp(`^${keys[at]}(uu)?id$`).test(key)),
+  );
   if (candidates.length <= 1) return candidates[0];
   throw new InputError(
     "COLUMN_AMBIGUOUS",
@@ -62,7 +66,9 @@ export class OwnerColumn {
     const types = [...new Set(sample.map(({ cells }) => typeIn(cells[typeColumn ?? -1])))].filter(Boolean);
     // A column such as `user_type` may hold a role in place of a model.
     const isPolymorphic =
-      userType !== undefined || /able$|^(owner|model)$/.test(relation ?? "") || types.some((type) => type.includes("\\"));
+      userType !== undefined ||
+      /able$|^(owner|model)$/.test(relation ?? "") ||
+      types.some((type) => type.includes("\\"));
     this.#column = column;
     this.#typeColumn = isPolymorphic ? typeColumn : undefined;
     this.#userType = userType && headingKey(userType);
@@ -97,7 +103,9 @@ export class OwnerColumn {
     const type = typeIn(row.cells[this.#typeColumn]);
     if (this.#isUser(type)) return { user };
     if (type && this.#userType !== undefined) return { user: `${type}:${user}` };
-    return { problem: `its owner has the type ${quoted(type)}, and it is not known whether that is the user model` };
+    return {
+      problem: `its owner has the type ${quoted(type)}, and it is not known whether that is the user model`,
+    };
   }
 
   #isUser(type: string): boolean {

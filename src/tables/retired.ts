@@ -7,7 +7,10 @@ const OFF = /^(0|f|false|no?|0000-00-00.*)$/i;
 const isSet = (cell: string): boolean => cell !== "" && !isNull(cell) && !OFF.test(cell);
 
 const MARKS: [headings: string[], retires: (cell: string) => boolean][] = [
-  [["deleted_at", "revoked_at", "disabled_at", "is_deleted", "deleted", "revoked", "invalid_identifier"], isSet],
+  [
+    ["deleted_at", "revoked_at", "disabled_at", "is_deleted", "deleted", "revoked", "invalid_identifier"],
+    isSet,
+  ],
   [["is_active", "active", "enabled"], (cell) => OFF.test(cell)],
 ];
 
@@ -16,8 +19,11 @@ export const ONESIGNAL_PLATFORMS: Record<string, string> = { 0: "ios", 1: "andro
 
 /** Returns the columns of the token and the device type, if this is the header of OneSignal's export. */
 export function oneSignalColumns(header: Row | undefined): { token: number; type: number } | undefined {
-  const [token, type] = ["identifier", "device_type"].map((name) => header && columnsNamed(header, [name])[0]);
-  const isTheirs = header && columnsNamed(header, ["invalid_identifier", "external_user_id", "last_active"]).length > 0;
+  const [token, type] = ["identifier", "device_type"].map(
+    (name) => header && columnsNamed(header, [name])[0],
+  );
+  const isTheirs =
+    header && columnsNamed(header, ["invalid_identifier", "external_user_id", "last_active"]).length > 0;
   return isTheirs && token !== undefined && type !== undefined ? { token, type } : undefined;
 }
 

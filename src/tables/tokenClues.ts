@@ -49,7 +49,8 @@ export function listedTokens(cell = ""): string[] | undefined {
   if (!/^[[{]|,/.test(cell)) return undefined;
   const inner = /^(?:\[(.*)\]|\{(.*)\})$/s.exec(cell)?.slice(1).join("");
   const tokens = (inner ?? cell).split(",").map((item) => tokenIn(item.trim().replace(/^"(.*)"$/, "$1")));
-  const isList = inner === undefined ? tokens.every(looksLikeToken) : tokens.every((token) => /^[\w:-]*$/.test(token));
+  const isList =
+    inner === undefined ? tokens.every(looksLikeToken) : tokens.every((token) => /^[\w:-]*$/.test(token));
   return isList ? tokens.filter(Boolean) : undefined;
 }
 

@@ -47,9 +47,7 @@ export class TokenSample {
     const withTokens = rows.filter((row) => row.cells.some(holdsTokens));
     const firstReal = withTokens[0]?.number ?? Number.POSITIVE_INFINITY;
     this.#top = rows.slice(0, HEADER_ROWS).filter((row) => row.number < firstReal);
-    const real = withTokens.flatMap(({ cells }) =>
-      [...cells.keys()].filter((at) => holdsTokens(cells[at])),
-    );
+    const real = withTokens.flatMap(({ cells }) => [...cells.keys()].filter((at) => holdsTokens(cells[at])));
     this.#real = [...new Set(real)].sort((a, b) => a - b);
     const body = withTokens.length > 0 ? withTokens : rows.filter((row) => !looksLikeFooter(row));
     const isNarrow = usualCount(body.map((row) => filledCells(row).length)) === 1;
@@ -80,7 +78,10 @@ export class TokenSample {
   layout(wanted: string | undefined, prefersFids = false): TokenLayout {
     const [first] = this.#rows;
     const knownHeader = this.#header ?? first;
-    const known = knownHeader && isExportHeader(knownHeader) ? columnsNamed(knownHeader, ["token"])[0] : oneSignalColumns(knownHeader)?.token;
+    const known =
+      knownHeader && isExportHeader(knownHeader)
+        ? columnsNamed(knownHeader, ["token"])[0]
+        : oneSignalColumns(knownHeader)?.token;
     if (wanted === undefined && known !== undefined) return this.#layoutAt(known, knownHeader, false);
     const fids = prefersFids ? this.#headed("fid") : [];
     if (wanted === undefined && fids.length > 0) return this.#layoutAt(this.#only(fids), this.#header, false);
@@ -181,8 +182,17 @@ export class TokenSample {
       const words = this.#top.filter(
         (row) => row.number < header.number && !/\s/.test(filledCells(row).join(" ")),
       );
-      const sample = this.#rows.filter((row) => row.number > header.number && !repeatsHeader(row, header) && !looksLikeFooter(row));
-      return { column, header, firstRow: header.number + 1, isList, guessedTitles: isList ? words : [], sample };
+      const sample = this.#rows.filter(
+        (row) => row.number > header.number && !repeatsHeader(row, header) && !looksLikeFooter(row),
+      );
+      return {
+        column,
+        header,
+        firstRow: header.number + 1,
+        isList,
+        guessedTitles: isList ? words : [],
+        sample,
+      };
     }
     // A single word is a heading if real tokens follow it. In a list of test tokens, it is a token.
     const isTitle = (cell: string): boolean =>
@@ -195,6 +205,13 @@ export class TokenSample {
     const guessed = this.#isList ? titles.at(-1) : widest(titles);
     const firstRow = (guessed?.number ?? 0) + 1;
     const guessedTitles = titles.filter((row) => row.number < firstRow);
-    return { column, header: guessed, firstRow, isList, guessedTitles, sample: this.#rows.filter((row) => row.number >= firstRow) };
+    return {
+      column,
+      header: guessed,
+      firstRow,
+      isList,
+      guessedTitles,
+      sample: this.#rows.filter((row) => row.number >= firstRow),
+    };
   }
 }

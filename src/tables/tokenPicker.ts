@@ -4,7 +4,14 @@ import { columnsNamed, looksLikeFooter, repeatsHeader } from "./headings.js";
 import { retirementReader } from "./retired.js";
 import { filledCells, type Row } from "./row.js";
 import type { Table } from "./table.js";
-import { containsToken, headingKind, listedTokens, looksLikeToken, TOKEN_LENGTH, tokenIn } from "./tokenClues.js";
+import {
+  containsToken,
+  headingKind,
+  listedTokens,
+  looksLikeToken,
+  TOKEN_LENGTH,
+  tokenIn,
+} from "./tokenClues.js";
 import type { TokenLayout } from "./tokenColumn.js";
 
 export interface TokenRow extends RowDetails {
@@ -73,7 +80,8 @@ export class TokenPicker {
       return tokens.length > 0 ? tokens : this.#irregularEntries(row, tokenIn(whole));
     }
     const listed = row.problem ? undefined : listedTokens(cells[column]);
-    if (listed) return listed.length > 0 ? listed.map((one) => this.#entry(row, one)) : this.#withoutToken(row);
+    if (listed)
+      return listed.length > 0 ? listed.map((one) => this.#entry(row, one)) : this.#withoutToken(row);
     const token = tokenIn(cells[column]);
     if (token.length < TOKEN_LENGTH || row.problem || token.includes("\n"))
       return this.#irregularEntries(row, token);

@@ -55,7 +55,13 @@ test("cells that are no tokens are reported by row", async () => {
 
 test("of two rows for one token the newer wins, in either order", async () => {
   const { load, ownerOf } = await openRegistry();
-  await load("token,user_id,updated_at", `${A},new,2026-02-01`, `${A},old,2026-01-01`, `${B},old,2026-01-01`, `${B},new,2026-02-01`);
+  await load(
+    "token,user_id,updated_at",
+    `${A},new,2026-02-01`,
+    `${A},old,2026-01-01`,
+    `${B},old,2026-01-01`,
+    `${B},new,2026-02-01`,
+  );
   expect([await ownerOf(A), await ownerOf(B)]).toEqual(["new", "new"]);
 });
 
@@ -98,7 +104,10 @@ test("devices:import asks which model is the user, takes the answer and counts d
     code: 2,
     stderr: expect.stringMatching(/Driver, App\\Models\\Customer.*--user-type/),
   });
-  const { stdout } = await runCli(["devices:import", "-", "--user-type", "App\\Models\\Customer"], { env, input });
+  const { stdout } = await runCli(["devices:import", "-", "--user-type", "App\\Models\\Customer"], {
+    env,
+    input,
+  });
   expect(stdout).toContain("Left out: 1 marked in deleted_at.");
   expect(await ownerOf(A)).toBe("App\\Models\\Driver:7");
 });

@@ -11,11 +11,14 @@ test.each([
   ["tokenable", "App\\Models\\Customer", "App\\Models\\Driver", "App\\Models\\Driver:7"],
   ["notifiable", "App\\\\Models\\\\Customer", "App\\\\Models\\\\Driver", "App\\Models\\Driver:7"],
   ["owner", "customer", "driver", "driver:7"],
-])("the %s of type %s is the user, and another model keeps its type", async (relation, userType, other, id) => {
-  const table = `token,${relation}_type,${relation}_id\n${A},${userType},7\n${B},${other},7`;
-  expect(await usersOf(table, { userType })).toEqual(["7", id]);
-  await expect(read(table)).rejects.toMatchObject({ code: "USER_TYPE_UNKNOWN" });
-});
+])(
+  "the %s of type %s is the user, and another model keeps its type",
+  async (relation, userType, other, id) => {
+    const table = `token,${relation}_type,${relation}_id\n${A},${userType},7\n${B},${other},7`;
+    expect(await usersOf(table, { userType })).toEqual(["7", id]);
+    await expect(read(table)).rejects.toMatchObject({ code: "USER_TYPE_UNKNOWN" });
+  },
+);
 
 test.each([
   ["only Laravel's own user model", `token,tokenable_type,tokenable_id\n${A},App\\Models\\User,7`],
@@ -53,12 +56,31 @@ test.each([
   ]);
 });
 
-test.each([`"[""${A}"",""${B}""]"`, `"{${A},${B}}"`, `"${A}, ${B}"`])("a cell with a list yields each token", async (cell) => {
-  expect(await read(`user_id,devices\n7,${cell}`)).toEqual([A, B].map((one) => ({ row: 2, token: one, user: "7" })));
-});
+test.each([`"[""${A}"",""${B}""]"`, `"{${A},${B}}"`, `"${A}, ${B}"`])(
+  "a cell with a list yields each token",
+  async (cell) => {
+    expect(await read(`user_id,devices\n7,${cell}`)).toEqual(
+      [A, B].map((one) => ({ row: 2, token: one, user: "7" })),
+    );
+  },
+);
 
-const USERS = ["00123", "1E5", "123456789012", "3-4", "MAR1", "1.50", "TRUE", "+49 151", "App\\Models\\Driver:7", "42"];
-const exported = [EXPORT_HEADER, ...USERS.map((user, n) => exportLine({ token: token(n), kind: "token", user, unclaimed: "0" }))];
+const USERS = [
+  "00123",
+  "1E5",
+  "123456789012",
+  "3-4",
+  "MAR1",
+  "1.50",
+  "TRUE",
+  "+49 151",
+  "App\\Models\\Driver:7",
+  "42",
+];
+const exported = [
+  EXPORT_HEADER,
+  ...USERS.map((user, n) => exportLine({ token: token(n), kind: "token", user, unclaimed: "0" })),
+];
 const respelt = (cell) => (/^[\d.E-]+$|^MAR1$|^TRUE$/.test(cell) && cell !== "42" ? "0" : cell);
 
 test.each([

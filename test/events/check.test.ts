@@ -44,7 +44,7 @@ describe.each([
     ["AppEventsSyncNeeded", "{}", refusal(`Did you mean "${SYNC}"?`)],
     ["SyncNeeded", "{}", refusal(`Did you mean "${SYNC}"?`)],
     ["App\\events\\SyncNeeded", "{}", refusal("case-sensitive")],
-    ["App\\Events\\Unrelated", "{}", refusal("write the event list again")],
+    ["App\\Events\\Unrelated", "{}", refusal("Unrelated")],
     ["App\\Events\\..\\Events\\SyncNeeded", "{}", refusal("Did you mean")],
     ["App\\Events\\OrderShipped", '{"order_id":"A-1","note":null}', CLEAN],
     ["App\\Events\\ProfilePhotoTaken", '{"paht":"a.jpg"}', refusal('Did you mean "path"?')],

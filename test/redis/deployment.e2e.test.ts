@@ -64,7 +64,9 @@ test("a command that only passes by records nothing", async () => {
 test("doctor fails on another deployment's Redis", async () => {
   const redis = await startRedis();
   await startService(settings(redis, real("shop")));
-  expect(await checkRedis({ environment: settings(redis, real("staging")), platform: "linux" })).toMatchObject([
+  expect(
+    await checkRedis({ environment: settings(redis, real("staging")), platform: "linux" }),
+  ).toMatchObject([
     { status: "failed", message: expect.stringContaining("belongs to the Firebase project shop") },
   ]);
 });

@@ -54,7 +54,10 @@ test.each([
     { REDIS_HOST: "tls://cache", REDIS_USERNAME: "app", REDIS_PASSWORD: "a/b" },
     "rediss://app:PERCENT_ENCODED_PASSWORD@cache:6379/2",
   ],
-  [{ REDIS_HOST: "::1", REDIS_PORT: "7000", REDIS_SCHEME: "tls", REDIS_CACHE_DB: "2" }, "rediss://[::1]:7000/3"],
+  [
+    { REDIS_HOST: "::1", REDIS_PORT: "7000", REDIS_SCHEME: "tls", REDIS_CACHE_DB: "2" },
+    "rediss://[::1]:7000/3",
+  ],
   [{ APP_KEY: "k", REDIS_URL: "rediss://:secret@db:6380/2" }, "rediss://:PERCENT_ENCODED_PASSWORD@db:6380/3"],
 ])("Laravel's %j becomes %s", (environment, url) => {
   expect(laravelRedisAdvice(environment).fix.split("PUSHTAP_REDIS_URL=")[1]).toBe(url);
@@ -66,7 +69,10 @@ test.each([
   [true, { APP_KEY: "k", REDIS_URL: "redis://db", REDIS_CACHE_DB: "0" }],
   [true, { APP_KEY: "k", PUSHTAP_REDIS_URL: "redis://localhost/1" }],
   [true, { REDIS_HOST: "db", REDIS_CACHE_DB: "5", PUSHTAP_REDIS_URL: "redis://db:6379/5" }],
-  [true, { CACHE_STORE: "redis", REDIS_URL: "tls://db:6380?database=3", PUSHTAP_REDIS_URL: "rediss://db:6380/3" }],
+  [
+    true,
+    { CACHE_STORE: "redis", REDIS_URL: "tls://db:6380?database=3", PUSHTAP_REDIS_URL: "rediss://db:6380/3" },
+  ],
   [false, { APP_KEY: "k", REDIS_URL: "redis://db" }],
   [false, { APP_KEY: "k", REDIS_URL: "redis://db/0", PUSHTAP_REDIS_URL: "redis://db/1" }],
   [false, { REDIS_HOST: "cache", PUSHTAP_REDIS_URL: "redis://db/1" }],

@@ -1,7 +1,7 @@
 import { Deployment } from "../../../queues/deployment.js";
 import { redisSetting } from "../../../queues/redis/address.js";
-import { laravelRedisAdvice } from "../../../queues/redis/laravel.js";
 import { type Info, OLDEST_VERSION, readInfo, tryWrite } from "../../../queues/redis/inspection.js";
+import { laravelRedisAdvice } from "../../../queues/redis/laravel.js";
 import { findRedisServer, howToGetRedis } from "../../../queues/redis/privateRedis.js";
 import { reachRedis } from "../../../queues/redis/server.js";
 import { messageOf } from "../../../src/errors.js";
@@ -21,7 +21,8 @@ const START: Fixes = {
   win32: 'Correct PUSHTAP_REDIS_URL, or start Redis: "wsl sudo service redis-server start".',
 };
 const UPGRADE: Fixes = {
-  linux: 'Run "sudo apt-get install --only-upgrade redis-server", or set PUSHTAP_REDIS_URL to a newer server.',
+  linux:
+    'Run "sudo apt-get install --only-upgrade redis-server", or set PUSHTAP_REDIS_URL to a newer server.',
   darwin: 'Run "brew upgrade redis".',
   win32: "Run a current Redis in WSL or Docker, and set PUSHTAP_REDIS_URL to it.",
 };
@@ -110,8 +111,10 @@ async function checkServer(machine: Machine): Promise<Finding[]> {
 }
 
 function fixFor(message: string, machine: Machine): string {
-  if (/belongs to the Firebase/.test(message)) return "Change the number at the end of PUSHTAP_REDIS_URL to that of an unused database.";
-  if (/NOAUTH|WRONGPASS|^(PUSHTAP_)?REDIS_URL/.test(message)) return "Write PUSHTAP_REDIS_URL as redis://:PASSWORD@HOST:6379/2.";
+  if (/belongs to the Firebase/.test(message))
+    return "Change the number at the end of PUSHTAP_REDIS_URL to that of an unused database.";
+  if (/NOAUTH|WRONGPASS|^(PUSHTAP_)?REDIS_URL/.test(message))
+    return "Write PUSHTAP_REDIS_URL as redis://:PASSWORD@HOST:6379/2.";
   if (/NOPERM|ACL|user executing/.test(message)) return `Give its user these rules: ${ACL_RULES}`;
   if (/READONLY/.test(message)) return "It is a replica. Set PUSHTAP_REDIS_URL to the primary.";
   if (/OOM/.test(message)) return "It is full. Start a worker to drain the queue, or raise maxmemory.";

@@ -144,7 +144,12 @@ function keyAccount(json: Record<string, unknown>, refuse: Refuse): KeyAccount {
   const data = parseFields(accountSchema, { project_id, client_email, private_key, ...json }, refuse);
   const privateKey = usableKey(data.private_key);
   if (!privateKey) throw refuse("has a damaged private_key, which cannot be read as an RSA key");
-  const account = { projectId: data.project_id, clientEmail: data.client_email, privateKey, tokenUri: data.token_uri };
+  const account = {
+    projectId: data.project_id,
+    clientEmail: data.client_email,
+    privateKey,
+    tokenUri: data.token_uri,
+  };
   return json.pushtap_emulator === undefined ? account : { ...account, isEmulated: true };
 }
 
