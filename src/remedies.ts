@@ -3,7 +3,13 @@
  * what is wrong, and the CLI, the API or the console adds its own sentence for the remedy.
  */
 export type Remedy =
-  "chooseColumn" | "chooseUserColumn" | "chooseSheet" | "nameEncoding" | "chooseUserType" | "writeEventList" | TagRemedy;
+  | "chooseColumn"
+  | "chooseUserColumn"
+  | "chooseSheet"
+  | "nameEncoding"
+  | "chooseUserType"
+  | "writeEventList"
+  | TagRemedy;
 
 export type TagRemedy =
   | "makeSunKey"
