@@ -1,4 +1,5 @@
 import { describe, expect, test } from "pushtap/harness";
+import { reachableLinkRoute } from "./linkRoute.js";
 
 describe("push notification", () => {
   test("is shown in the background", async ({ phone, push, marker }) => {
@@ -34,17 +35,18 @@ describe("push notification", () => {
 
   for (const key of ["url", "link"]) {
     for (const start of ["warm", "cold"]) {
-      test(`opens its ${key} on a ${start} tap`, async ({ phone, push, marker }) => {
+      test(`opens its ${key} on a ${start} tap`, async ({ phone, push, marker, skip }) => {
+        const route = await reachableLinkRoute(phone, skip);
         const token = await phone.enroll();
         await (start === "warm" ? phone.background() : phone.kill());
         await push.send({
           to: { token },
           title: marker,
           body: "Tap me",
-          data: { [key]: phone.app.linkRoute },
+          data: { [key]: route },
         });
         await phone.tapNotification(marker);
-        await expect(phone).toBeAt(phone.app.linkRoute);
+        await expect(phone).toBeAt(route);
       });
     }
   }

@@ -1,5 +1,6 @@
 import { describe, expect, test } from "pushtap/harness";
 import { TOKEN_GENERATED } from "./events.js";
+import { reachableLinkRoute } from "./linkRoute.js";
 
 describe("shell", () => {
   test("refuses a bridge function that does not exist", async ({ phone }) => {
@@ -20,8 +21,9 @@ describe("shell", () => {
   });
 
   test("opens a deep link", async ({ phone, skip }) => {
-    const { scheme, linkRoute } = phone.app;
+    const { scheme } = phone.app;
     skip(!scheme, "the lab file gives no app.scheme");
+    const linkRoute = await reachableLinkRoute(phone, skip);
     await phone.background();
     await phone.openLink(`${scheme}:/${linkRoute}`);
     await expect(phone).toBeAt(linkRoute);

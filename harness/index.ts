@@ -14,5 +14,6 @@ export type { FindOptions } from "./phones/hand.js";
 export type { StationReading } from "./phones/labServices.js";
 export type { Field, PayloadPart, Phone } from "./phones/phone.js";
 export type { NfcSessionOptions, PhoneNfc } from "./phones/phoneNfc.js";
+export type { PhoneBiometrics, PhoneCamera, PhoneLocation, PhoneScanner } from "./phones/phoneSenses.js";
 export type { StubFunction } from "./phones/stubs.js";
 export { type LabFixtures, test } from "./run/fixtures.js";

@@ -14,7 +14,7 @@ import { nfcSettingsSchema } from "./nfcFunctions.js";
 import { kindOf, LACKS } from "./phoneKind.js";
 
 export const DEFAULT_LAB_FILE = "lab.yaml";
-const BUILT_IN_SUITES = ["push", "nfc", "shell"] as const;
+const DEFAULT_SUITES = ["push", "nfc", "shell"] as const;
 
 const text = z.string({ error: "expected text (put a number in quotes)" }).min(1);
 const seconds = z.number().positive().max(86_400);
@@ -38,6 +38,7 @@ const appSchema = z.strictObject({
   activity: text.default("com.nativephp.mobile.ui.MainActivity"),
   install: z.strictObject({ android: text.optional(), ios: text.optional() }).default({}),
   iosBuild: text.optional(),
+  stubs: text.optional(),
   dataEvent: text.default(dataEventOf()),
   home: route.default("/"),
   linkRoute: route.default("/?from=pushtap"),
@@ -89,7 +90,7 @@ const fieldsSchema = z.strictObject({
   plugins: z.array(text).default([]),
   suites: z
     .strictObject({
-      builtIn: z.array(z.enum(BUILT_IN_SUITES)).default([...BUILT_IN_SUITES]),
+      builtIn: z.array(z.enum([...DEFAULT_SUITES, "core"])).default([...DEFAULT_SUITES]),
       files: z.array(text).default([]),
     })
     .prefault({}),
@@ -178,6 +179,7 @@ export function parseLabFile(content: unknown, path: string): LabFile {
     app: {
       ...file.app,
       path: absolute(file.app.path),
+      stubs: absolute(file.app.stubs),
       iosBuild: grid && !REMOTE_BUILD.test(iosBuild ?? "") ? undefined : build(iosBuild),
     },
     appium: { ...file.appium, grid, home: absolute(file.appium.home) },

@@ -2,8 +2,17 @@
 export const LOCATORS = {
   android: {
     // Makers show the prompt from packages of their own, but keep Android's ids.
-    allowButton: '//*[contains(@resource-id, ":id/permission_allow_button")]',
+    allowButton: '//*[contains(@resource-id, ":id/permission_allow")]',
+    whileUsingButton: '//*[contains(@resource-id, ":id/permission_allow_foreground_only_button")]',
     denyButton: '//*[contains(@resource-id, ":id/permission_deny")]',
+    // NativePHP's toast is a Snackbar.
+    overlayText:
+      '//*[contains(@resource-id, ":id/alertTitle") or @resource-id="android:id/message" or contains(@resource-id, ":id/permission_message") or contains(@resource-id, ":id/snackbar_text")]',
+    overlayButton:
+      '//android.widget.Button[starts-with(@resource-id, "android:id/button") or contains(@resource-id, ":id/permission_")]',
+    biometricPrompt:
+      '//*[@package="com.android.systemui" and (contains(@resource-id, ":id/biometric_icon") or contains(@resource-id, ":id/indicator"))]',
+    biometricCancelButton: '//*[@resource-id="com.android.systemui:id/button_negative"]',
     notification: '//*[@package="com.android.systemui" and contains(@text, {text})]',
     groupButton:
       '//*[@resource-id="com.android.systemui:id/expandableNotificationRow" and .//*[contains(@text, {text})]]//*[@resource-id="android:id/expand_button_number"]',
@@ -12,6 +21,12 @@ export const LOCATORS = {
   ios: {
     prompt: "//XCUIElementTypeAlert",
     localNetworkPrompt: "//XCUIElementTypeAlert[descendant-or-self::*[contains(@label, {text})]]",
+    // NativePHP's toast is a label that lies directly on the window.
+    overlayText:
+      "//XCUIElementTypeAlert//XCUIElementTypeStaticText | //XCUIElementTypeWindow/XCUIElementTypeStaticText",
+    overlayButton: "//XCUIElementTypeAlert//XCUIElementTypeButton",
+    biometricPrompt: '//*[@name="Face ID" and not(ancestor::XCUIElementTypeWebView)]',
+    biometricCancelButton: '//XCUIElementTypeAlert//XCUIElementTypeButton[@label="Cancel"]',
     allowLabel: "Allow",
     denyLabel: "Don’t Allow",
     banner: '//*[@name="NotificationShortLookView" and contains(@label, {text})]',

@@ -1,4 +1,5 @@
 import type { CallAddress } from "./callAddress.js";
+import type { ModelSurroundings } from "./surroundings.js";
 
 /** What went wrong in the app and was not caught: an exception in PHP or a page's script, or a job that died. */
 export interface PhpException {
@@ -17,6 +18,7 @@ export type BridgeStub = { result: unknown } | { address: CallAddress };
 
 /** What the lab can do to a simulated or virtual phone, and not to a real one. Tests call it from their own process. */
 export interface PhoneControls {
+  surroundings: ModelSurroundings;
   /** Forgets the stubs, calls and troubles of the test before. */
   beginTest(): Promise<void>;
   /** Stops what the test has left running in the app. */

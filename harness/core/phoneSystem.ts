@@ -33,7 +33,8 @@ export interface PhoneSystem {
   openLink(url: string): Promise<void>;
   /** Sets the permission from outside the app. Resolves with the state reached, which may not be `wanted`. */
   forcePermission(wanted: PermissionState, current: string): Promise<PermissionState>;
-  isPromptShown(): Promise<boolean>;
+  /** With `isForPush`, another permission's prompt does not count, and is a `LabFault` where it blocks the way. */
+  isPromptShown(isForPush?: boolean): Promise<boolean>;
   answerPrompt(answer: PromptAnswer): Promise<void>;
   /** `isUnwanted` is set for a `.not` assertion, which must also see a notification go. */
   hasNotification(text: string, isUnwanted?: boolean): Promise<boolean>;

@@ -26,6 +26,8 @@ export interface LabSources {
   /** Where leases and quarantine are kept. */
   stateFolder: string;
   probeKey?: string;
+  /** The settings with which another sender reaches the phones. */
+  pushSettings?: Record<string, string>;
   /** Texts that no result may show. */
   secrets?: readonly string[];
   /** Leads the probe's port on a phone's loopback to this machine, where the phone needs that. */
@@ -55,6 +57,7 @@ export class Lab {
   readonly probe: () => Promise<ProbeReceiver | undefined>;
   readonly #appium: () => Promise<WebDriverServer>;
   readonly #stateFolder: string;
+  readonly #pushSettings: Record<string, string>;
   readonly #closers: (() => Promise<unknown> | undefined)[];
 
   constructor(file: LabFile, sources: LabSources) {
@@ -71,6 +74,7 @@ export class Lab {
     this.audit = openEventAudit(file);
     this.openRig = sources.openRig;
     this.#stateFolder = stateFolder;
+    this.#pushSettings = sources.pushSettings ?? {};
     this.#closers = [() => sources.close?.()];
     this.#appium = this.#shared(sources.openAppium, (appium) => appium.stop());
     this.sender = this.#shared(sources.openSender, (sender) => sender.close());
@@ -101,6 +105,7 @@ export class Lab {
       isOnGrid: appium.grid === true,
       nfcFunctions: nfcFunctionsOf(this.audit.manifests, nfc),
       builtInSuites: this.file.suites.builtIn,
+      pushSettings: this.#pushSettings,
       rig: rig?.abilities,
       hasReader: reader !== undefined,
       hasProbe,

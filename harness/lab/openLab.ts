@@ -13,6 +13,7 @@ import { Lab } from "./lab.js";
 
 /** Few attempts, so that an FCM failure is reported before the test times out. */
 const SEND_ATTEMPTS = 3;
+const PUSH_SETTINGS = ["FIREBASE_CREDENTIALS", "GOOGLE_APPLICATION_CREDENTIALS", "FCM_ENDPOINT"];
 
 function remoteStationOf({ reader }: LabFile, environment: Environment): LabStation | undefined {
   if (!reader?.url) return undefined;
@@ -35,6 +36,9 @@ export function openLab(path: string | undefined, environment: Environment): Lab
     stateFolder: hostStateFolder(environment),
     probeKey: probe && requireProbeKey(environment.PUSHTAP_PROBE_KEY),
     secrets,
+    pushSettings: Object.fromEntries(
+      PUSH_SETTINGS.flatMap((name) => (environment[name] ? [[name, environment[name]]] : [])),
+    ),
     async tunnelProbe(phone, port) {
       // A simulator shares this machine's loopback.
       if (!probe?.host && phone.platform === "android") await reverse.require(phone, port);

@@ -5,7 +5,7 @@ import { IMPOSSIBLE } from "../core/phoneSystem.js";
 import type { AppState, PermissionState, PromptAnswer } from "../core/platform.js";
 import { AndroidNotifications } from "./androidNotifications.js";
 import { AndroidShell } from "./androidShell.js";
-import { type Contexts, Platform } from "./platform.js";
+import { blockedPushPrompt, type Contexts, Platform } from "./platform.js";
 import { NATIVE } from "./session.js";
 
 const PERMISSION = "android.permission.POST_NOTIFICATIONS";
@@ -161,8 +161,12 @@ export class Android extends Platform<"android"> {
   }
 
   /** The activity's name gives away a prompt whose buttons the locators miss. */
-  async isPromptShown(): Promise<boolean> {
-    return (await this.session.find(this.locators.allowButton)) !== undefined || this.#hasPromptFocus();
+  async isPromptShown(isForPush = false): Promise<boolean> {
+    const { allowButton, whileUsingButton } = this.locators;
+    if (!(await this.session.find(allowButton))) return this.#hasPromptFocus();
+    if (isForPush && (await this.session.find(whileUsingButton)))
+      throw blockedPushPrompt("another permission");
+    return true;
   }
 
   async answerPrompt(answer: PromptAnswer): Promise<void> {

@@ -21,6 +21,8 @@ export class AppiumLink implements PhoneLink {
   readonly system: Platform;
   readonly webView: WebView;
   canSee: boolean;
+  /** Whether this test has seen a dialog or a prompt of the system. */
+  hasSeenDialog = false;
   readonly #connection: Connection;
   readonly #session: Session;
   readonly #skip: Skip;
@@ -70,7 +72,11 @@ export class AppiumLink implements PhoneLink {
   }
 
   async overlay(): Promise<Overlay | undefined> {
-    return (await this.webView.dialog()) ?? this.system.overlay();
+    const own = await this.webView.dialog();
+    if (own) return own;
+    const overlay = await this.system.overlay();
+    this.hasSeenDialog ||= Boolean(overlay?.buttons.length);
+    return overlay;
   }
 
   async tapOverlay(button: string): Promise<void> {

@@ -17,6 +17,8 @@ export type PushRequest<Name extends EventName> = Omit<OnePush, "event" | "paylo
 };
 
 export interface Push {
+  /** The environment variables with which `serve`, or your own backend, reaches this run's phones. */
+  readonly settings: Readonly<Record<string, string>>;
   /** Resolves with FCM's message id. Throws unless FCM accepts the message. */
   send<Name extends EventName>(request: PushRequest<Name>): Promise<string>;
 }
@@ -43,6 +45,7 @@ function eventIn({ event, payload, data }: { event?: string; payload?: unknown; 
 export function pushFor(test: TestScope, app: AppControl): Push {
   const { services, log, timeline } = test;
   return {
+    settings: test.plan.pushSettings,
     async send(request) {
       await skipWithoutPush(test);
       if (request.dataOnly || !(request.title || request.body)) skipIfLacking(test, "silent-push");

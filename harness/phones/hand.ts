@@ -32,6 +32,7 @@ function requireText(step: string, text: unknown): void {
 export class Hand {
   readonly #test: TestScope;
   readonly #screen: Screen;
+  #lastTapped = "";
 
   constructor(test: TestScope, screen: Screen) {
     this.#test = test;
@@ -41,6 +42,9 @@ export class Hand {
   async tap(text: string, { near }: FindOptions = {}): Promise<void> {
     const { link, platform } = this.#test;
     requireText("phone.tap", text);
+    // "Delete" may be opening a dialog with a "Delete" of its own, which is the one that is meant.
+    if (sameWords(text, this.#lastTapped)) await this.#test.controls?.settle();
+    this.#lastTapped = text;
     await this.#keepTrying(`tap "${text}"`, "event", async (isFinal) => {
       const surface = await this.#screen.current();
       const overlay = await link.overlay();

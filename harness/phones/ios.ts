@@ -4,7 +4,7 @@ import { LabFault } from "../core/labFault.js";
 import { IMPOSSIBLE } from "../core/phoneSystem.js";
 import type { PermissionState, PromptAnswer } from "../core/platform.js";
 import { IosAlerts } from "./iosAlerts.js";
-import { type Contexts, Platform } from "./platform.js";
+import { blockedPushPrompt, type Contexts, Platform } from "./platform.js";
 import { NATIVE } from "./session.js";
 
 const ANY_TEXT = "//*[contains(@label, {text}) and not(ancestor-or-self::XCUIElementTypeIcon)]";
@@ -87,8 +87,11 @@ export class Ios extends Platform<"ios"> {
     return "not_determined";
   }
 
-  isPromptShown(): Promise<boolean> {
-    return this.#alerts.isShown();
+  async isPromptShown(isForPush = false): Promise<boolean> {
+    if (!(await this.#alerts.isShown())) return false;
+    const other = isForPush && (await this.#alerts.otherRequest());
+    if (other) throw blockedPushPrompt(`another permission (${other})`);
+    return true;
   }
 
   answerPrompt(answer: PromptAnswer): Promise<void> {

@@ -4,6 +4,20 @@ import type { PromptAnswer } from "../core/platform.js";
 import type { Session } from "./session.js";
 
 const DESCRIPTION = "NSLocalNetworkUsageDescription";
+/** The prompt for each of these quotes the app's own words, whatever the phone's language. The one for pushes has none. */
+const OTHER_DESCRIPTIONS = [
+  "NSLocationWhenInUseUsageDescription",
+  "NSLocationAlwaysAndWhenInUseUsageDescription",
+  "NSCameraUsageDescription",
+  "NSMicrophoneUsageDescription",
+  "NSPhotoLibraryUsageDescription",
+  "NSPhotoLibraryAddUsageDescription",
+  "NSFaceIDUsageDescription",
+  "NSContactsUsageDescription",
+  "NSMotionUsageDescription",
+  "NSBluetoothAlwaysUsageDescription",
+  "NSUserTrackingUsageDescription",
+];
 
 /** The system alerts that the lab answers on an iPhone: for notifications, and for the local network. */
 export class IosAlerts {
@@ -42,6 +56,16 @@ export class IosAlerts {
     return true;
   }
 
+  /** If the alert asks for a permission other than notifications, returns the key of its usage description. */
+  async otherRequest(): Promise<string | undefined> {
+    const shown = (await this.#session.attributes(this.#locators.overlayText, "label")).join("\n");
+    if (!shown) return undefined;
+    const info = await this.#info(OTHER_DESCRIPTIONS);
+    const quoted = OTHER_DESCRIPTIONS.find((key) => info?.[key] && shown.includes(info[key]));
+    // Not every driver lists an app's Info.plist.
+    return quoted ?? (/use your location/i.test(shown) ? OTHER_DESCRIPTIONS[0] : undefined);
+  }
+
   async localNetworkAdvice(): Promise<string> {
     if ((await this.#description()) !== "")
       return "Allow the app under Settings > Privacy & Security > Local Network.";
@@ -50,9 +74,15 @@ export class IosAlerts {
 
   /** Empty if the installed build has none, and undefined if the driver cannot tell. */
   async #description(): Promise<string | undefined> {
-    const returnAttributes = ["CFBundleIdentifier", DESCRIPTION];
+    const info = await this.#info([DESCRIPTION]);
+    return info && (info[DESCRIPTION] ?? "");
+  }
+
+  /** These entries of the installed build's Info.plist. */
+  async #info(keys: string[]): Promise<Record<string, string> | undefined> {
+    const returnAttributes = ["CFBundleIdentifier", ...keys];
     const apps = await this.#session.mobile("listApps", { returnAttributes }).catch(() => undefined);
-    const schema = z.object({ [this.#appId]: z.object({ [DESCRIPTION]: z.string().default("") }) });
-    return schema.safeParse(apps).data?.[this.#appId]?.[DESCRIPTION];
+    const schema = z.object({ [this.#appId]: z.record(z.string(), z.string().catch("")) });
+    return schema.safeParse(apps).data?.[this.#appId];
   }
 }

@@ -9,6 +9,13 @@ import type { AppControl } from "./appControl.js";
 import type { EventWatch, FiredEvent, WaitOptions } from "./eventWatch.js";
 import type { FindOptions } from "./hand.js";
 import { PhoneNfc } from "./phoneNfc.js";
+import {
+  type PhoneBiometrics,
+  type PhoneCamera,
+  type PhoneLocation,
+  type PhoneScanner,
+  sensesOf,
+} from "./phoneSenses.js";
 import { PushPermission, textField } from "./pushPermission.js";
 import type { Screen } from "./screen.js";
 import type { StubFunction, Stubs } from "./stubs.js";
@@ -34,6 +41,11 @@ export class Phone {
   /** The `app` section of the lab file. */
   readonly app: Readonly<AppSettings>;
   readonly nfc: PhoneNfc;
+  readonly biometrics: PhoneBiometrics;
+  readonly camera: PhoneCamera;
+  readonly scanner: PhoneScanner;
+  readonly location: PhoneLocation;
+  readonly #senses: ReturnType<typeof sensesOf>;
   readonly #test: TestScope;
   readonly #control: AppControl;
   readonly #events: EventWatch;
@@ -47,6 +59,11 @@ export class Phone {
     this.virtual = test.plan.virtual;
     this.app = test.plan.app;
     this.nfc = new PhoneNfc(test, control, events);
+    this.#senses = sensesOf(test, control.screen);
+    this.biometrics = this.#senses.biometrics;
+    this.camera = this.#senses.camera;
+    this.scanner = this.#senses.scanner;
+    this.location = this.#senses.location;
     this.#test = test;
     this.#control = control;
     this.#events = events;
@@ -85,7 +102,7 @@ export class Phone {
   }
 
   isPromptShown(): Promise<boolean> {
-    return this.#test.platform.isPromptShown();
+    return this.#permission.isPromptShown();
   }
 
   /** Grants the permission if need be, and resolves with the push token. */
@@ -96,6 +113,16 @@ export class Phone {
   /** What the plugin's `getToken` answers. */
   async token(): Promise<string | undefined> {
     return textField(await this.call("PushNotification.GetToken"), "token");
+  }
+
+  /** Replaces the push token, as FCM may at any time, and resolves with the new one. It skips on a real phone. */
+  refreshToken(): Promise<string> {
+    return this.#senses.refreshToken();
+  }
+
+  /** While the phone is offline, pushes wait and the app's own requests fail. It lasts until the test ends. */
+  setOffline(isOffline: boolean): Promise<void> {
+    return this.#senses.setOffline(isOffline);
   }
 
   async clearBadge(): Promise<void> {

@@ -16,6 +16,8 @@ export interface PhonePlan {
   isOnGrid: boolean;
   /** The health check uses what these suites need. */
   builtInSuites: LabFile["suites"]["builtIn"];
+  /** It may hold a key, so it is never printed. */
+  pushSettings: Record<string, string>;
   nfcFunctions: NfcFunctions;
   /** What the phone's rig can do, if it has one. */
   rig?: RigAbilities;

@@ -3,6 +3,7 @@ import type { PhpException } from "../core/phoneControls.js";
 import type { Skip } from "../core/platform.js";
 import type { LoggedEvent } from "../events/eventLog.js";
 import { describeEvent } from "../events/explainMiss.js";
+import { AndroidSurroundings } from "./androidSurroundings.js";
 import { AppControl } from "./appControl.js";
 import { AppExceptions } from "./appExceptions.js";
 import { AppiumLink } from "./appiumLink.js";
@@ -10,6 +11,7 @@ import type { Connection } from "./connection.js";
 import { type Push, pushFor, type Tags, tagsFor } from "./equipment.js";
 import { EventWatch } from "./eventWatch.js";
 import { type Evidence, MAX_CHARS } from "./evidence.js";
+import { IosSurroundings } from "./iosSurroundings.js";
 import { Phone } from "./phone.js";
 import type { Session } from "./session.js";
 import { Stubs } from "./stubs.js";
@@ -54,7 +56,9 @@ export class PhoneTest {
       : new AppiumLink(connection, session as Session, skip, onThrown);
     const until: TestScope["until"] = (timeout, ask) =>
       exceptions.waitFor(ask, typeof timeout === "number" ? timeout : plan.timeouts[timeout] * 1000);
-    const parts = { link, platform: link.system, controls, skip, exceptions, until };
+    const RealSurroundings = plan.phone.platform === "android" ? AndroidSurroundings : IosSurroundings;
+    const surroundings = controls?.surroundings ?? new RealSurroundings(session as Session, plan, skip);
+    const parts = { link, platform: link.system, controls, surroundings, skip, exceptions, until };
     this.#test = { ...connection, ...parts, timeline: new Timeline(), cleanups: new Map() };
     this.#appium = link instanceof AppiumLink ? link : undefined;
     this.#app = new AppControl(this.#test, this.#appium);
@@ -115,7 +119,7 @@ export class PhoneTest {
     const lastSteps = [
       () => (this.#appium ? this.#events.collect() : link.collectEvents()),
       async () => exceptions.push(...(await this.#test.exceptions.take())),
-      async () => controls?.endTest(),
+      () => (controls ? controls.endTest() : this.#closeDialog()),
       async () => warnings.push(...new Set(await controls?.takeWarnings())),
       () => this.#stubs.close(),
       // The next test's report must not show this test's lines.
@@ -130,5 +134,10 @@ export class PhoneTest {
       text: describeEvent(event),
     }));
     return { timeline: timeline.close(observed), events: [...log.events], exceptions, warnings };
+  }
+
+  /** Any of its buttons may do harm, so a dialog that a test has left open goes with the app's process. */
+  async #closeDialog(): Promise<void> {
+    if (this.#appium?.hasSeenDialog && (await this.#appium.overlay())?.buttons.length) await this.#app.kill();
   }
 }

@@ -1,6 +1,7 @@
 import { codeOf } from "../../src/errors.js";
 import { LOCATORS, withText } from "../config/locators.js";
 import type { Lack } from "../config/phoneKind.js";
+import { LabFault } from "../core/labFault.js";
 import type { Overlay, PhoneSystem } from "../core/phoneSystem.js";
 import type { AppState, PermissionState, PlatformName, PromptAnswer, Skip } from "../core/platform.js";
 import { waitFor } from "../core/waitFor.js";
@@ -12,6 +13,14 @@ import { NATIVE, type Session } from "./session.js";
 export interface Contexts {
   all: string[];
   webView?: string;
+}
+
+export function blockedPushPrompt(subject: string): LabFault {
+  const advice = "Answer it first with phone.answerPrompt, or once by hand.";
+  return new LabFault(
+    "SYSTEM_ALERT",
+    `A prompt for ${subject} stands before the one for notifications. ${advice}`,
+  );
 }
 
 /** Operates a phone through UiAutomator2 or XCUITest. */
@@ -44,7 +53,7 @@ export abstract class Platform<Name extends PlatformName = PlatformName> impleme
   abstract setDoze(isDozing: boolean): Promise<void>;
   abstract openLink(url: string): Promise<void>;
   abstract forcePermission(wanted: PermissionState, current: string): Promise<PermissionState>;
-  abstract isPromptShown(): Promise<boolean>;
+  abstract isPromptShown(isForPush?: boolean): Promise<boolean>;
   abstract answerPrompt(answer: PromptAnswer): Promise<void>;
   abstract hasNotification(text: string, isUnwanted?: boolean): Promise<boolean>;
   abstract requireSight(text: string): Promise<void>;
@@ -97,12 +106,19 @@ export abstract class Platform<Name extends PlatformName = PlatformName> impleme
     return this.session.tap(withText(this.locators.nativeItem, label));
   }
 
-  async overlay(): Promise<Overlay | undefined> {
-    return undefined;
+  overlay(): Promise<Overlay | undefined> {
+    const { overlayText, overlayButton } = this.locators;
+    const read = async (xpath: string): Promise<string[]> =>
+      (await this.session.attributes(xpath, this.#textAttribute)).filter(Boolean);
+    return this.session.inNative(async () => {
+      if (!(await this.session.find(`${overlayText} | ${overlayButton}`))) return undefined;
+      return { texts: await read(overlayText), buttons: await read(overlayButton) };
+    });
   }
 
   async tapOverlay(button: string): Promise<void> {
-    await this.tapNativeItem(button);
+    const labelled = `(${this.locators.overlayButton})${withText(`[@${this.#textAttribute}={text}]`, button)}`;
+    await this.session.inNative(() => this.session.tap(labelled));
   }
 
   async screenSource(): Promise<string> {
@@ -127,6 +143,10 @@ export abstract class Platform<Name extends PlatformName = PlatformName> impleme
   /** The first truthy answer of `ask` within the lab file's `timeouts.screen`. */
   protected soon<Value>(ask: () => Promise<Value | undefined | false>): Promise<Value | undefined> {
     return waitFor(ask, this.plan.timeouts.screen * 1000);
+  }
+
+  get #textAttribute(): string {
+    return this.plan.phone.platform === "android" ? "text" : "label";
   }
 
   #onApp(command: "isAppInstalled" | "queryAppState" | "activateApp"): Promise<unknown> {

@@ -19,6 +19,8 @@ export class PushPermission {
   readonly #test: TestScope;
   readonly #app: AppControl;
   readonly #events: EventWatch;
+  /** From a request until its answer, only the prompt for notifications counts as a prompt. */
+  #isRequested = false;
 
   constructor(test: TestScope, app: AppControl, events: EventWatch) {
     this.#test = test;
@@ -52,19 +54,28 @@ export class PushPermission {
     const { platform, cleanups, timeline } = this.#test;
     await skipWithoutPush(this.#test);
     if ((await this.status()) !== "granted") {
-      cleanups.set("prompt", async () => (await platform.isPromptShown()) && platform.answerPrompt("deny"));
+      this.#isRequested = true;
+      cleanups.set(
+        "prompt",
+        async () => (await platform.isPromptShown(true)) && platform.answerPrompt("deny"),
+      );
     }
     timeline.add("trigger", "Request the permission");
     await this.#app.bridge.call("PushNotification.RequestPermission", params);
   }
 
+  isPromptShown(): Promise<boolean> {
+    return this.#test.platform.isPromptShown(this.#isRequested);
+  }
+
   async answer(answer: PromptAnswer): Promise<void> {
     const { platform, timeline, until } = this.#test;
-    if (!(await until("screen", () => platform.isPromptShown()))) {
-      throw new AppFailure("NO_PROMPT", "The notification permission prompt did not appear.");
+    if (!(await until("screen", () => this.isPromptShown()))) {
+      throw new AppFailure("NO_PROMPT", "The permission prompt did not appear.");
     }
     timeline.add("trigger", `Tap "${answer}" in the permission prompt`);
     await platform.answerPrompt(answer);
+    this.#isRequested = false;
   }
 
   async enroll(): Promise<string> {

@@ -96,11 +96,31 @@ export class Session {
     this.#context = undefined;
   }
 
-  /** The id of the first native element that matches. */
-  async find(xpath: string): Promise<string | undefined> {
+  /** Runs `work`, which may look at the native views, and then goes back to the page if that is where it was. */
+  async inNative<Result>(work: () => Promise<Result>): Promise<Result> {
+    const context = this.#context;
+    const result = await work();
+    // The page may be gone by now. Whoever needs it next attaches anew.
+    if (context) await this.enter(context).catch(() => {});
+    return result;
+  }
+
+  /** The ids of the native elements that match. */
+  async findAll(xpath: string): Promise<string[]> {
     await this.enter(NATIVE);
-    const [element] = await this.ask("search the screen", (driver) => driver.findElements("xpath", xpath));
-    return element?.[ELEMENT_KEY];
+    const elements = await this.ask("search the screen", (driver) => driver.findElements("xpath", xpath));
+    return elements.map((element) => element[ELEMENT_KEY]);
+  }
+
+  async find(xpath: string): Promise<string | undefined> {
+    return (await this.findAll(xpath))[0];
+  }
+
+  /** One attribute of each native element that matches. It is empty for one that has vanished meanwhile. */
+  async attributes(xpath: string, name: string): Promise<string[]> {
+    const read = (element: string): Promise<unknown> =>
+      this.driver.getElementAttribute(element, name).catch(() => "");
+    return (await Promise.all((await this.findAll(xpath)).map(read))).map((value) => String(value ?? ""));
   }
 
   /** Taps the first native element that matches, and says whether there was one. It may vanish before the tap. */

@@ -1,6 +1,7 @@
 import type { PhoneControls } from "../core/phoneControls.js";
 import type { PhoneSystem } from "../core/phoneSystem.js";
 import type { Skip } from "../core/platform.js";
+import type { Surroundings } from "../core/surroundings.js";
 import type { AppExceptions } from "./appExceptions.js";
 import type { Connection } from "./connection.js";
 import type { PhoneLink } from "./phoneLink.js";
@@ -16,6 +17,7 @@ export interface TestScope extends Connection {
   platform: PhoneSystem;
   /** Unset on a real phone. */
   controls?: PhoneControls;
+  surroundings: Surroundings;
   timeline: Timeline;
   skip: Skip;
   exceptions: AppExceptions;

@@ -139,6 +139,7 @@ export function openModelLab<Phone extends SimulatedPhone>(
       virtual,
       stateFolder,
       probeKey,
+      pushSettings: emulator.settings,
       controlsOf: (udid) => opened(udid).controls,
       accessTo: (udid) => opened(udid).access,
       openAppium: async () => ({ url: simulator?.appiumUrl ?? "", stop: async () => {} }),

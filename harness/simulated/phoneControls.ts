@@ -2,6 +2,7 @@ import type { SimulatedPhone } from "../../simulators/phone/simulatedPhone.js";
 import type { BridgeStub, PhoneControls, PhpException } from "../core/phoneControls.js";
 import { remoteCalls } from "../host/remoteCalls.js";
 import type { StubCalls } from "../phones/stubs.js";
+import { leaveNoPrompts, surroundingsOf } from "./modelSurroundings.js";
 
 /** The parameters of the bridge calls that a test makes itself. It gets their refusals as errors. */
 export const testsOwnCalls = new WeakSet<object>();
@@ -13,7 +14,8 @@ function refusalIn(method: string, result: unknown): string | undefined {
 }
 
 /** Records a simulated or virtual phone's bridge calls and troubles, and answers the calls that a test has stubbed. */
-export function controlsOf({ device, bridge, journal }: SimulatedPhone, isVirtual: boolean): PhoneControls {
+export function controlsOf(phone: SimulatedPhone, isVirtual: boolean): PhoneControls {
+  const { device, bridge, journal } = phone;
   const stubs = new Map<string, BridgeStub>();
   const calls: { method: string; params: unknown }[] = [];
   const exceptions: PhpException[] = [];
@@ -26,7 +28,8 @@ export function controlsOf({ device, bridge, journal }: SimulatedPhone, isVirtua
       exceptions.push(exception);
     }
     if (entry.type !== "call" || !isVirtual) return;
-    const isIntended = stubs.has(entry.method) || testsOwnCalls.has(Object(entry.params));
+    const isIntended =
+      stubs.has(entry.method) || bridge.stubs.has(entry.method) || testsOwnCalls.has(Object(entry.params));
     const refusal = !isIntended && refusalIn(entry.method, entry.result);
     if (refusal) warnings.push(refusal);
   });
@@ -38,6 +41,7 @@ export function controlsOf({ device, bridge, journal }: SimulatedPhone, isVirtua
   };
 
   return {
+    surroundings: surroundingsOf(phone),
     async beginTest() {
       stubs.clear();
       for (const list of [calls, exceptions, warnings]) list.length = 0;
@@ -46,6 +50,7 @@ export function controlsOf({ device, bridge, journal }: SimulatedPhone, isVirtua
       // Only a virtual phone opens a new page for each test.
       if (isVirtual) await device.inTurn(() => device.parts.engine.quieten?.());
       await device.app.endTest?.();
+      leaveNoPrompts(phone);
       stubs.clear();
     },
     can: async (method) => bridge.can(method),

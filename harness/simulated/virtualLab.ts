@@ -4,6 +4,7 @@ import { dataEventOf } from "../../src/events/eventRules.js";
 import type { Environment } from "../../src/settings/environment.js";
 import { type LabFile, readLabSettings } from "../config/labFile.js";
 import type { Lab } from "../lab/lab.js";
+import { withStubs } from "./appStubs.js";
 import { findAppFolder } from "./findApp.js";
 import { bothPlatforms, modelLabFile, openModelLab, type PhoneChoice, type SharedParts } from "./modelLab.js";
 import { accessTo } from "./virtualAccess.js";
@@ -45,7 +46,7 @@ export async function openVirtualLab(options: VirtualLabOptions, environment: En
     timeouts: { ...Object(content.timeouts), ...TIMEOUTS },
   };
   const file = modelLabFile(settings, path, options.phones ?? bothPlatforms("virtual"));
-  const build = await prepareBuild(appFolder, environment, file.nfc);
+  const build = await withStubs(await prepareBuild(appFolder, environment, file.nfc), options.labFile);
   const browser = { browsers: findBrowsers(environment), isHeaded: options.isHeaded };
   file.app.dataEvent = given.dataEvent ?? dataEventOf(build.nativePhp.pushPlugin);
 

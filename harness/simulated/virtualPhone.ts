@@ -7,6 +7,7 @@ import type { BrowserOptions } from "../../simulators/phone/browser/launch.js";
 import { Chromium } from "../../simulators/phone/chromium.js";
 import { ELEMENT_FUNCTIONS, NativeScreens } from "../../simulators/phone/native/nativeScreens.js";
 import type { InstalledNfc } from "../../simulators/phone/nfcPlugin.js";
+import type { RunStubs } from "../../simulators/phone/runStubs.js";
 import { buildPhone, type SimulatedPhone } from "../../simulators/phone/simulatedPhone.js";
 import { findPhp } from "../../simulators/phone/virtual/findPhp.js";
 import { type PhpSetup, phpScript } from "../../simulators/phone/virtual/phpRuntime.js";
@@ -30,6 +31,7 @@ export interface VirtualBuild {
   hasStandIns: boolean;
   /** Unset where the stand-in takes the NFC plugin's place. */
   nfcPlugin?: InstalledNfc;
+  stubs?: RunStubs;
 }
 
 export interface VirtualPhone extends SimulatedPhone {
@@ -105,6 +107,7 @@ export async function installBuild(build: VirtualBuild, parts: VirtualPhoneParts
       build: { declared: declared[platform], hasStandIns },
       pushPlugin,
       nfcPlugin,
+      stubs: build.stubs,
       async install(surroundings) {
         app = await VirtualApp.install({ ...setup, identity, dispatchCommand }, surroundings, browser);
         return nativePhp.hasNativeScreens ? new NativeScreens(app, browser) : app;

@@ -1,10 +1,11 @@
 import { ALLOW, DENY } from "../../simulators/phone/permissions.js";
+import type { Prompts } from "../../simulators/phone/prompts.js";
 import { screenXml, widgetsOf } from "../../simulators/phone/screen.js";
 import { endApp, uninstallApp } from "../../simulators/phone/simulatedPhone.js";
 import { PushtapError } from "../../src/errors.js";
 import type { AppSettings } from "../config/labFile.js";
 import { AppFailure } from "../core/labFault.js";
-import { IMPOSSIBLE, type PhoneSystem } from "../core/phoneSystem.js";
+import { IMPOSSIBLE, type Overlay, type PhoneSystem } from "../core/phoneSystem.js";
 import type { VirtualPhone } from "./virtualPhone.js";
 
 /** The methods of `PhoneSystem`, which may answer at once. */
@@ -16,6 +17,13 @@ type Steps = {
 
 function cannot(reason: string): never {
   throw new PushtapError("NOT_POSSIBLE", reason);
+}
+
+/** What is on the screen. A finger or a face is no button. */
+function overlayOf({ top, toast }: Prompts): Overlay | undefined {
+  if (!top && !toast) return undefined;
+  const buttons = top?.kind === "biometric" ? ["Cancel"] : [...(top?.buttons ?? [])];
+  return { texts: [top?.title, top?.message, toast].flatMap((text) => text || []), buttons };
 }
 
 function stepsOn(phone: VirtualPhone, app: AppSettings): Steps {
@@ -63,7 +71,9 @@ function stepsOn(phone: VirtualPhone, app: AppSettings): Steps {
       if (current !== "not_determined") await uninstallApp(phone);
       return "not_determined" as const;
     },
-    isPromptShown: () => isInFront() && device.permissions.asked === "notifications",
+    isPromptShown: (isForPush) =>
+      isInFront() &&
+      (isForPush ? device.permissions.asked === "notifications" : device.permissions.asked !== undefined),
     answerPrompt: (answer) => device.prompts.answer({ button: answer === "allow" ? ALLOW : DENY }),
     hasNotification: (text) => notificationWith(text) !== undefined,
     requireSight() {},
@@ -79,14 +89,15 @@ function stepsOn(phone: VirtualPhone, app: AppSettings): Steps {
     },
     overlay() {
       const { dialog } = browser.tab;
-      if (!dialog) return undefined;
+      if (!dialog) return overlayOf(device.prompts);
       return {
         texts: [dialog.message()],
         buttons: dialog.type() === "alert" ? ["OK"] : ["Cancel", "OK"],
         stopsPage: true,
       };
     },
-    tapOverlay: (button) => browser.tab.answerDialog(button === "OK"),
+    tapOverlay: (button) =>
+      browser.tab.dialog ? browser.tab.answerDialog(button === "OK") : device.prompts.answer({ button }),
     badge: () => (isAndroid ? cannot(IMPOSSIBLE.androidBadge) : push.badge),
     setNfc(isOn) {
       if (!isOn && !isAndroid) cannot(IMPOSSIBLE.iosNfcSwitch);

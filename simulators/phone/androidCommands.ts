@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { listenerNotifications, PERMISSION, runShell } from "./androidShell.js";
+import { LOCATION_PERMISSION, listenerNotifications, PERMISSION, runShell } from "./androidShell.js";
 import { command, type MobileCommand, sharedCommands, theApp } from "./mobileCommand.js";
 import { frontActivity } from "./screen.js";
 
@@ -16,7 +16,10 @@ export const ANDROID_COMMANDS: Record<string, MobileCommand> = {
   ),
   getPermissions: command(
     { type: z.enum(["granted", "requested"]), appPackage: theApp },
-    ({ push }, { type }) => (type === "requested" || push.permission === "granted" ? [PERMISSION] : []),
+    ({ push }, { type }) => {
+      if (type === "requested") return [PERMISSION, LOCATION_PERMISSION];
+      return push.permission === "granted" ? [PERMISSION] : [];
+    },
   ),
   getCurrentActivity: command({}, (phone) => frontActivity(phone).split("/")[1]),
   getNotifications: command({}, listenerNotifications),

@@ -1,6 +1,7 @@
 import { endApp, type SimulatedPhone } from "./simulatedPhone.js";
 
 export const PERMISSION = "android.permission.POST_NOTIFICATIONS";
+export const LOCATION_PERMISSION = "android.permission.ACCESS_FINE_LOCATION";
 const FLAGS = `APP ${PERMISSION} user-set user-fixed`;
 
 /** Returns what the command prints. It is given the words that stand where its line has `*`. */
@@ -56,6 +57,7 @@ async function setPermission(phone: SimulatedPhone, isGranted: boolean): Promise
 const dumpPackage: ShellCommand = ({ device, push }) => `Packages:
     requested permissions:
       ${PERMISSION}
+      ${LOCATION_PERMISSION}
     User 0: installed=true hidden=false stopped=${device.process === "stopped"} notLaunched=false
       runtime permissions:
         ${PERMISSION}: granted=${push.permission === "granted"}`;
@@ -77,13 +79,15 @@ export const SHELL: Record<string, ShellCommand> = {
   "dumpsys notification --noredact --package APP": dumpNotifications,
   "dumpsys package APP": dumpPackage,
   "dumpsys nfc": ({ nfc }) => `mState=${nfc.isEnabled ? "on" : "off"}\nmScreenState=ON_UNLOCKED\n`,
-  "dumpsys connectivity": () => "Active default network: 100\n",
+  "dumpsys connectivity": ({ device }) =>
+    `Active default network: ${device.parts.network.isOffline ? "none" : 100}\n`,
   "dumpsys battery unplug": () => "",
   "dumpsys battery reset": () => "",
   "dumpsys deviceidle force-idle": ({ push }) =>
     push.setDoze(true).then(() => "Now forced in to deep idle mode\n"),
   "dumpsys deviceidle unforce": ({ push }) => push.setDoze(false),
   [`pm grant APP ${PERMISSION}`]: (phone) => setPermission(phone, true),
+  [`pm grant APP ${LOCATION_PERMISSION}`]: ({ device }) => device.permissions.set("location", "granted"),
   [`pm revoke APP ${PERMISSION}`]: (phone) => setPermission(phone, false),
   [`pm set-permission-flags ${FLAGS}`]: ({ push }) => {
     if (push.permission === "not_determined") push.permission = "denied";

@@ -21,6 +21,8 @@ const refusal = (code: string, message: string): object => ({ status: "error", c
 /** The native end of `nativephp_call` and `nativephp_can`. Its entries are the functions that the phone implements. */
 export class Bridge extends Map<string, NativeFunction> {
   interceptor: Interceptor | undefined;
+  /** These win over the phone's own functions, and the interceptor wins over them. */
+  readonly stubs = new Map<string, NativeFunction>();
   readonly #journal: Journal;
   readonly #build: Build;
 
@@ -31,7 +33,10 @@ export class Bridge extends Map<string, NativeFunction> {
   }
 
   can(method: string): boolean {
-    return this.#build.declared.includes(method) || (this.#build.hasStandIns && this.has(method));
+    return (
+      this.#build.declared.includes(method) ||
+      (this.#build.hasStandIns && (this.has(method) || this.stubs.has(method)))
+    );
   }
 
   /** Resolves with the bare result, with a refusal, or with null for a function that is not in the build. */
@@ -46,7 +51,7 @@ export class Bridge extends Map<string, NativeFunction> {
   async #answer(method: string, params: unknown): Promise<unknown> {
     const stubbed = await this.interceptor?.(method, params);
     if (stubbed) return stubbed.result ?? {};
-    const native = this.get(method);
+    const native = this.stubs.get(method) ?? this.get(method);
     if (native) return native(params);
     return refusal("NOT_STUBBED", `Only a real phone can run ${method}. Give it a result with phone.stub().`);
   }

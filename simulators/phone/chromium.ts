@@ -19,6 +19,8 @@ export class Chromium implements Required<WebEngine> {
   /** How long a page may take to load or to answer. */
   patienceMs = 60_000;
   #tab!: Tab;
+  #isOffline = false;
+  readonly #isRemote = ({ origin }: URL): boolean => origin !== this.watch?.origin;
   #chromedriver: Promise<Chromedriver> | undefined;
 
   private constructor({ context, devToolsPort }: LaunchedBrowser, close: Close) {
@@ -74,6 +76,15 @@ export class Chromium implements Required<WebEngine> {
     );
   }
 
+  /** Playwright's own offline mode would also cut the page off from the app's PHP. */
+  async setOffline(isOffline: boolean): Promise<void> {
+    if (isOffline === this.#isOffline) return;
+    this.#isOffline = isOffline;
+    if (isOffline) await this.context.route(this.#isRemote, (route) => route.abort("internetdisconnected"));
+    else await this.context.unroute(this.#isRemote);
+    await this.#tellNavigator();
+  }
+
   /** Sends a command of the Chrome DevTools Protocol to the page. */
   cdp(method: string, params: object = {}): Promise<unknown> {
     return this.#tab.session.send(method as "Network.enable", params);
@@ -106,6 +117,13 @@ export class Chromium implements Required<WebEngine> {
       popup.close().catch(() => {});
     });
     this.#tab = await Tab.open(page, this);
+    if (this.#isOffline) await this.#tellNavigator();
+  }
+
+  /** Sets `navigator.onLine`. An older browser lacks this command, and goes on saying true. */
+  async #tellNavigator(): Promise<void> {
+    const state = { offline: this.#isOffline, latency: 0, downloadThroughput: -1, uploadThroughput: -1 };
+    await this.cdp("Network.overrideNetworkState", state).catch(() => {});
   }
 
   async #stopChromedriver(): Promise<void> {

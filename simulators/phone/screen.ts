@@ -57,7 +57,7 @@ export function frontActivity({ device }: SimulatedPhone): string {
 const DIALOG_BUTTONS = ["android:id/button1", "android:id/button2", "android:id/button3"];
 
 /** The window that lies over the app. It hides the app's own views from UiAutomator. */
-function androidPromptWidgets({ prompts, app }: Device): Widget[] | undefined {
+function androidPromptWidgets({ prompts, permissions, app }: Device): Widget[] | undefined {
   if (!prompts.top) return undefined;
   const { kind, title, message, buttons } = prompts.top;
   const button = (owner: string, text: string, id?: string, label = text): Widget =>
@@ -65,7 +65,19 @@ function androidPromptWidgets({ prompts, app }: Device): Widget[] | undefined {
   if (kind === "permission") {
     const id = (name: string): string => `${PERMISSION_CONTROLLER}:id/permission_${name}_button`;
     return [
-      button(PERMISSION_CONTROLLER, "Allow", id("allow"), ALLOW),
+      view(
+        "TextView",
+        PERMISSION_CONTROLLER,
+        title,
+        undefined,
+        `${PERMISSION_CONTROLLER}:id/permission_message`,
+      ),
+      button(
+        PERMISSION_CONTROLLER,
+        "Allow",
+        id(permissions.asked === "notifications" ? "allow" : "allow_foreground_only"),
+        ALLOW,
+      ),
       button(PERMISSION_CONTROLLER, "Don’t allow", id("deny"), DENY),
     ];
   }
@@ -129,7 +141,9 @@ function iosWidgets(phone: SimulatedPhone, settings: ScreenSettings): Widget[] {
   const { top, toast } = device.prompts;
   if (top && (top.kind !== "permission" || settings.respectSystemAlerts)) {
     const texts = [top.title, top.message].filter(Boolean).map((text) => element("StaticText", text, text));
-    const answers = top.buttons.map((label) => button(label, () => device.prompts.answer({ button: label })));
+    const answers = (top.kind === "biometric" ? ["Cancel"] : top.buttons).map((label) =>
+      button(label, () => device.prompts.answer({ button: label })),
+    );
     return [{ ...element("Alert", top.title, top.title), children: [...texts, ...answers] }];
   }
   if (nfc.isSheetShown) {
@@ -139,7 +153,9 @@ function iosWidgets(phone: SimulatedPhone, settings: ScreenSettings): Widget[] {
     ];
   }
   const items = device.app.nativeItems.map((item) => button(item.label, () => device.press(item)));
-  return toast ? [...items, element("StaticText", toast, toast)] : items;
+  return toast
+    ? [...items, { ...element("Window", "", ""), children: [element("StaticText", toast, toast)] }]
+    : items;
 }
 
 export function widgetsOf(phone: SimulatedPhone, settings: ScreenSettings): Widget[] {

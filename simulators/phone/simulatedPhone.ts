@@ -10,6 +10,7 @@ import { installPlugins } from "./plugins/index.js";
 import type { Plugin } from "./plugins/plugin.js";
 import { System } from "./plugins/system.js";
 import { type PushFlavour, PushPlugin } from "./pushPlugin.js";
+import { installStubs, type RunStubs } from "./runStubs.js";
 
 /** What a phone offers to the app that is installed on it. */
 export interface AppSurroundings extends DeviceParts {
@@ -21,6 +22,7 @@ export interface PhoneOptions extends Pick<DeviceParts, "platform" | "engine" | 
   pushPlugin?: PushFlavour;
   /** Leave this out for the phone's stand-in for the NFC plugin. */
   nfcPlugin?: InstalledNfc;
+  stubs?: RunStubs;
   install(phone: AppSurroundings): Promise<App>;
 }
 
@@ -48,6 +50,7 @@ export function buildPhone(options: PhoneOptions, emulator: Emulator): Promise<S
     const push = new PushPlugin(device, bridge, emulator, options.pushPlugin);
     const system = new System(device, push);
     const plugins = installPlugins(system, bridge, options.build);
+    installStubs(options.stubs ?? {}, system, bridge);
     onClose(() => forgetPluginData({ system, plugins }));
     device.app = await options.install(parts);
     onClose(() => device.app.close());
@@ -87,6 +90,7 @@ export async function uninstallApp(phone: SimulatedPhone): Promise<void> {
 /** While the phone is offline, pushes wait and the app reaches no other host. */
 export async function setOffline({ device, push }: SimulatedPhone, isOffline: boolean): Promise<void> {
   device.parts.network.isOffline = isOffline;
+  await device.parts.engine.setOffline?.(isOffline);
   await device.app.setOffline?.(isOffline);
   await push.deliverWaiting();
 }

@@ -47,7 +47,12 @@ export function onDeviceServer(phone, routesFor) {
       if (await tapWidget(session.screen(), found[id - 1])) return;
       throw webDriverError("stale element reference", 404, "The element is not on the screen any more");
     },
-    "GET /element/*/attribute/value": (_, id) => found[id - 1].attributes.value || null,
+    ...Object.fromEntries(
+      ["value", "text", "label"].map((name) => [
+        `GET /element/*/attribute/${name}`,
+        (_, id) => found[id - 1].attributes[name] || null,
+      ]),
+    ),
   };
   const own = routesFor(session);
   Object.assign(routes, own.routes);

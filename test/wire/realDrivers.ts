@@ -128,6 +128,8 @@ export async function openWireLab({ simulator: drivers, phones, webview, hasProb
     timeouts: { quiet: 0.25, screen: 60 },
   };
   const file = modelLabFile(settings, join(drivers.scratch, "lab.yaml"), phones);
+  for (const [index, { udid }] of phones.entries())
+    if (udid) Object.assign(file.phones[index], { udid, rig: udid });
   const lab = await openModelLab(file, {
     simulator: drivers,
     hasNfcStandIn: true,

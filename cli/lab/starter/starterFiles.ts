@@ -62,7 +62,7 @@ appium:
 plugins: [${manifests.map(quoted).join(", ")}]
 
 suites:
-  # builtIn: [push, nfc, shell] # pushtap's own suites. [] leaves them out
+  # builtIn: [push, nfc, shell] # pushtap's own suites. [] leaves them out, and core adds the everyday plugins
   files: ["device-tests/**/*.test.ts"]
 `;
 }

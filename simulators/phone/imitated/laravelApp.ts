@@ -1,4 +1,5 @@
 import { nfcEvent, PUSH_RECEIVED, TOKEN_GENERATED } from "../app.js";
+import { coreEvent } from "../plugins/plugin.js";
 import type { SimulatedProbe } from "./simulatedProbe.js";
 
 /** Class name to constructor parameters. `?` marks an optional one, and `...` takes any other key. */
@@ -8,6 +9,17 @@ export const OWN_CLASSES: EventClasses = {
   "App\\Events\\SyncNeeded": ["sync_id"],
   [TOKEN_GENERATED]: ["token", "id?"],
   [PUSH_RECEIVED]: ["data"],
+  [coreEvent("Alert\\ButtonPressed")]: ["index", "label", "id?"],
+  [coreEvent("Biometric\\Completed")]: ["success", "id?"],
+  [coreEvent("Camera\\PermissionDenied")]: ["action", "id?"],
+  [coreEvent("Camera\\PhotoCancelled")]: ["cancelled?", "id?"],
+  [coreEvent("Camera\\PhotoTaken")]: ["path", "mimeType?", "id?"],
+  [coreEvent("Gallery\\MediaSelected")]: ["success", "..."],
+  [coreEvent("Geolocation\\LocationReceived")]: ["success", "..."],
+  [coreEvent("Microphone\\MicrophoneRecorded")]: ["path", "mimeType?", "id?"],
+  [coreEvent("Scanner\\CodeScanned")]: ["data", "format", "id?"],
+  [coreEvent("Scanner\\ScannerCancelled")]: ["cancelled?", "reason?", "id?"],
+  "Ikromjon\\LocalNotifications\\Events\\NotificationScheduled": ["id", "title", "body"],
   [nfcEvent("UrlWritten")]: ["url", "tagId?"],
   [nfcEvent("TextWritten")]: ["text", "languageCode", "tagId?"],
   [nfcEvent("RecordWritten")]: ["recordType", "tagId?"],

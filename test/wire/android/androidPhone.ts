@@ -5,7 +5,7 @@ import { findBrowsers } from "../../../simulators/phone/browser/findBrowser.js";
 import { Chromium } from "../../../simulators/phone/chromium.js";
 import { onDeviceServer } from "../onDeviceServer.js";
 import { Refusal, WirePhone } from "../wirePhone.js";
-import { devToolsSocket, SHELL_COMMANDS } from "./shellCommands.js";
+import { devToolsSocket, radioCommands, SHELL_COMMANDS } from "./shellCommands.js";
 
 const UIAUTOMATOR2_PORT = "tcp:6790";
 
@@ -54,6 +54,7 @@ export class AndroidPhone extends WirePhone {
   reversed = new Set();
   /** What `adb pull` can fetch, by path. */
   files = new Map();
+  radios = { wifi: true, data: true };
   #uiAutomator2 = onDeviceServer(this, () => ({ routes: uiAutomator2Routes(this) }));
 
   /** Runs a shell line. A habit's reply is what the command prints, or `{ stdout, stderr, exitCode }`. */
@@ -96,7 +97,7 @@ export class AndroidPhone extends WirePhone {
   }
 
   #run(command) {
-    return runShell(this.model, command, SHELL_COMMANDS).catch((error) => {
+    return runShell(this.model, command, { ...SHELL_COMMANDS, ...radioCommands(this) }).catch((error) => {
       throw /does not know|syntax error/.test(error.message) ? new Refusal(error.message) : error;
     });
   }

@@ -1,5 +1,7 @@
 import { listenerNotifications, SHELL } from "../../../simulators/phone/androidShell.js";
+import { DEFAULT_POSITION } from "../../../simulators/phone/plugins/system.js";
 import { frontActivity } from "../../../simulators/phone/screen.js";
+import { setOffline } from "../../../simulators/phone/simulatedPhone.js";
 
 const SETTINGS = "io.appium.settings";
 const SERVER = "io.appium.uiautomator2.server";
@@ -44,6 +46,22 @@ function windows(model) {
 const setNfc = (isEnabled) => (model) => {
   model.nfc.isEnabled = isEnabled;
 };
+
+/** How the driver reads and switches `radios`, on an emulator and on hardware. */
+export function radioCommands({ radios }) {
+  const turn = (radio) => (model, state) => {
+    radios[radio] = state.startsWith("enable");
+    return setOffline(model, !radios.wifi && !radios.data);
+  };
+  return {
+    "settings get global wifi_on": () => lines(Number(radios.wifi)),
+    "settings get global mobile_data": () => lines(Number(radios.data)),
+    "svc wifi *": turn("wifi"),
+    "svc data *": turn("data"),
+    "cmd -w wifi set-wifi-enabled *": turn("wifi"),
+    "cmd phone data *": turn("data"),
+  };
+}
 
 /** The model's own shell, which answers the lab, and the commands that the driver and chromedriver send. */
 export const SHELL_COMMANDS = {
@@ -97,6 +115,12 @@ export const SHELL_COMMANDS = {
   "cmd statusbar collapse": ({ device }) => {
     device.isShadeOpen = false;
   },
+  [`am start-foreground-service -e longitude * -e latitude * ${SETTINGS}/.LocationService`]: (
+    { system },
+    longitude,
+    latitude,
+  ) => system.setPosition({ latitude: Number(latitude), longitude: Number(longitude) }),
+  [`am stopservice ${SETTINGS}/.LocationService`]: ({ system }) => system.setPosition(DEFAULT_POSITION),
   "svc nfc enable": setNfc(true),
   "svc nfc disable": setNfc(false),
   "cmd nfc enable-nfc": setNfc(true),

@@ -1,4 +1,5 @@
 import { IOS_COMMANDS } from "../../../simulators/phone/iosCommands.js";
+import { DEFAULT_POSITION } from "../../../simulators/phone/plugins/system.js";
 import { onDeviceServer, webDriverError } from "../onDeviceServer.js";
 
 /** WebDriverAgent. The model checks the arguments of the commands that it shares with the simulated driver. */
@@ -32,6 +33,8 @@ export function webDriverAgent(phone) {
       "POST /wda/pressButton": run("pressButton"),
       "POST /wda/dragfromtoforduration": run("dragFromToForDuration"),
       "POST /url": run("deepLink"),
+      "POST /wda/simulatedLocation": (position) => model.system.setPosition(position),
+      "DELETE /wda/simulatedLocation": () => model.system.setPosition(DEFAULT_POSITION),
       "GET /alert/text": () => alert().attributes.label,
       "GET /wda/alert/buttons": () => buttons().map(({ attributes }) => attributes.label),
       async "POST /alert/accept"({ name }) {

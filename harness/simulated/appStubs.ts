@@ -1,0 +1,41 @@
+import { dirname, resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import { z } from "zod";
+import type { RunStubs } from "../../simulators/phone/runStubs.js";
+import { InputError, messageOf } from "../../src/errors.js";
+import { didYouMean } from "../../src/events/findings.js";
+import { nearest } from "../../src/nearest.js";
+import { parseInput } from "../../src/parseInput.js";
+import { readLabSettings } from "../config/labFile.js";
+import type { VirtualBuild } from "./virtualPhone.js";
+
+const stubsSchema = z.record(
+  z.string(),
+  z.custom<object>((stub) => stub instanceof Object, "expected a result or a function"),
+  { error: "expected an object of stubs by bridge function, as the default export" },
+);
+
+async function loadStubs(path: string, { declared, hasStandIns }: VirtualBuild): Promise<RunStubs> {
+  const module: { default?: unknown } = await import(pathToFileURL(path).href).catch((cause: unknown) => {
+    throw new InputError("INVALID_STUBS", `Cannot load app.stubs, ${path}: ${messageOf(cause)}`, { cause });
+  });
+  const stubs = parseInput(stubsSchema, module.default, "INVALID_STUBS", (field) =>
+    [path, ...field].join(" "),
+  );
+  const known = [...declared.android, ...declared.ios];
+  const unknown = !hasStandIns && Object.keys(stubs).find((name) => !known.includes(name));
+  if (!unknown) return stubs;
+  const advice = didYouMean(nearest(unknown, known));
+  throw new InputError(
+    "INVALID_STUBS",
+    `${path} stubs ${unknown}, which is not in the app's build.${advice}`,
+  );
+}
+
+/** The build with the stubs of the module that the lab file's `app.stubs` names, if it names one. */
+export async function withStubs(build: VirtualBuild, labFile?: string): Promise<VirtualBuild> {
+  const { content, path } = readLabSettings(labFile);
+  const named: unknown = Object(content.app).stubs;
+  if (named === undefined) return build;
+  return { ...build, stubs: await loadStubs(resolve(dirname(path), String(named)), build) };
+}
