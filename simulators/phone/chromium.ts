@@ -20,7 +20,7 @@ export class Chromium implements Required<WebEngine> {
   patienceMs = 60_000;
   #tab!: Tab;
   #isOffline = false;
-  readonly #isRemote = ({ origin }: URL): boolean => origin !== this.watch?.origin;
+  readonly #isRemote = ({ origin }: URL): boolean => this.watch !== undefined && origin !== this.watch.origin;
   #chromedriver: Promise<Chromedriver> | undefined;
 
   private constructor({ context, devToolsPort }: LaunchedBrowser, close: Close) {

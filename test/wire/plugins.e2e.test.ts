@@ -9,7 +9,7 @@ import { labFault, sharedRealDriver } from "./wireLab.js";
 // The everyday plugins through the real drivers. The lab has no hold on the model but through them.
 
 const NO_CAMERA = Array(4).fill("Appium cannot work a real phone's camera");
-const PARIS = { latitude: 48.8584, longitude: 2.2945 };
+const PARIS = { latitude: 48.875, longitude: 2.25 };
 
 /** Resolves with the reason of each test of the core suite that did not pass. */
 async function runCore({ openLab }, platform, udid) {
