@@ -17,6 +17,7 @@ export interface LabChoice
     Pick<SimulatedLabOptions, "fault" | "webview"> {
   /** The phones that will be used. Other simulated or virtual ones are not started. */
   phone?: string[];
+  headed?: boolean;
 }
 
 export function declareLabChoice(command: Command): Command {
@@ -31,6 +32,8 @@ export async function chooseLab(choice: LabChoice, { environment, output }: Invo
   const { lab, sim, virtual, app: appFolder } = choice;
   const simOnly = (["fault", "webview"] as const).find((flag) => !sim && choice[flag] !== undefined);
   if (simOnly) throw new InputError("USAGE", `${flagName(simOnly)} is for simulated phones. Add --sim.`);
+  if (choice.headed && !virtual)
+    throw new InputError("USAGE", "--headed is for virtual phones. Add --virtual.");
   if (!sim && !virtual) {
     if (appFolder) throw new InputError("USAGE", "--app is not for real phones. Add --sim or --virtual.");
     return (await import("../../harness/lab/openLab.js")).openLab(lab, environment);
@@ -43,7 +46,7 @@ export async function chooseLab(choice: LabChoice, { environment, output }: Invo
   }
   const { openVirtualLab } = await import("../../harness/simulated/virtualLab.js");
   return openVirtualLab(
-    { appFolder, labFile: lab, phones, onNote: (note) => output.note(note) },
+    { appFolder, labFile: lab, phones, isHeaded: choice.headed, onNote: (note) => output.note(note) },
     environment,
   );
 }

@@ -1,19 +1,19 @@
-import { existsSync } from "node:fs";
+import { existsSync, readdirSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { z } from "zod";
 import { readLabSettings } from "../../harness/config/labFile.js";
 import { LabFault } from "../../harness/core/labFault.js";
 import { requireLabPackages } from "../../harness/core/peers.js";
 import type { Lab } from "../../harness/lab/lab.js";
-import { makeReportFolder, recordingsFolder, writeReports } from "../../harness/report/reportFiles.js";
-import { describeSummary, exitCodeOf, type RunResult, type TestResult } from "../../harness/run/results.js";
-import { runLab } from "../../harness/run/runLab.js";
+import { evidenceFolders, makeReportFolder, writeReports } from "../../harness/report/reportFiles.js";
+import { describeSummary, exitCodeOf } from "../../harness/run/results.js";
+import { Runners } from "../../harness/run/runners.js";
 import { findAppFolder } from "../../harness/simulated/findApp.js";
 import { faultNamed } from "../../simulators/phone/faults.js";
 import { type CommandModule, collect, type Invocation, parseFlags } from "../command.js";
 import { INTERRUPTED, interruption } from "../interruption.js";
-import type { Output } from "../output.js";
 import { chooseLab, declareLabChoice, labChoiceSchema } from "./chooseLab.js";
+import { RunOutput } from "./runOutput.js";
 
 const flagsSchema = labChoiceSchema.extend({
   fault: z.string().optional(),
@@ -22,6 +22,8 @@ const flagsSchema = labChoiceSchema.extend({
   phone: z.array(z.string()).optional(),
   suite: z.array(z.string().min(1)).optional(),
   shard: z.boolean().default(false),
+  headed: z.boolean().default(false),
+  watch: z.boolean().default(false),
   retries: z.coerce.number().int().min(0).max(10).optional(),
   timeout: z.coerce.number().positive().max(86_400).optional(),
 });
@@ -29,23 +31,16 @@ const flagsSchema = labChoiceSchema.extend({
 /** Where lab:init puts them. */
 const OWN_SUITES = "device-tests/**/*.test.{ts,js}";
 
-const MARKS = { passed: "✓", flaky: "↻ flaky:", failed: "✗", "lab-fault": "⚠ lab fault:", skipped: "–" };
-
-function testLine(phone: string, { status, name, reason }: TestResult): string {
-  const line = `[${phone}] ${MARKS[status]} ${name}`;
-  if (!reason) return line;
-  return status === "skipped" ? `${line} (${reason})` : `${line}\n${reason.replace(/^/gm, "    ")}`;
-}
-
-function warnOf({ phones, eventProblems, unseenEvents }: RunResult, output: Output): void {
-  for (const { name, fault, quarantine } of phones) {
-    if (fault) output.note(`[${name}] ${MARKS["lab-fault"]} ${fault.message}`);
-    if (quarantine) output.warn(`${name} is in quarantine. See "pushtap lab:devices".`);
-  }
-  for (const problem of new Set(eventProblems.map((each) => each.problem))) output.warn(problem);
-  if (unseenEvents.length > 0) output.note(`Declared events that no test saw: ${unseenEvents.length}.`);
-  if (phones.every(({ tests }) => tests.every(({ status }) => status === "skipped")))
-    output.warn("No test ran.");
+/** A run without a filter takes its suites from the lab file, which may list none of the user's own. */
+function leftOutSuites({ file, simulated, virtual }: Lab): string | undefined {
+  const folder = resolve(simulated && !virtual ? "." : file.folder, "device-tests");
+  if (file.suites.files.length > 0 || !existsSync(folder)) return undefined;
+  const names = readdirSync(folder, { recursive: true, encoding: "utf8" }).filter((name) =>
+    /\.test\.[jt]s$/.test(name),
+  );
+  if (names.length === 0) return undefined;
+  const listed = names.slice(0, 5).join(", ") + (names.length > 5 ? `, and ${names.length - 5} more` : "");
+  return `Your own tests in device-tests/ were left out: ${listed}. Run them with --suite "${OWN_SUITES}", or list them under suites.files in the lab file.`;
 }
 
 /** A filter may name one of the user's own suites, although no lab file lists them for this run. */
@@ -58,45 +53,72 @@ function addOwnSuites({ file, virtual }: Lab): void {
   if (file.suites.files.length === 0) file.suites.files = [OWN_SUITES];
 }
 
-async function runAndReport(invocation: Invocation): Promise<number> {
+type Flags = z.output<typeof flagsSchema>;
+
+async function runOn(
+  lab: Lab,
+  flags: Flags,
+  invocation: Invocation,
+  runners: Runners,
+  signal: AbortSignal,
+): Promise<number> {
   const { args, environment, output } = invocation;
   const [filter] = args;
+  makeReportFolder(flags.report, environment, lab.virtual);
+  if (lab.simulated && filter) addOwnSuites(lab);
+  lab.file.retries = flags.retries ?? lab.file.retries;
+  lab.file.timeouts.event = flags.timeout ?? lab.file.timeouts.event;
+  const { recordings, traces } = evidenceFolders(flags.report);
+  const { runLab } = await import("../../harness/run/runLab.js");
+
+  async function run(changed?: string[]): Promise<number> {
+    const progress = new RunOutput(output, environment, flags.report);
+    const result = await runLab(lab, {
+      ...{ filter, changed, runners, signal },
+      phones: flags.phone,
+      suites: flags.suite,
+      shard: flags.shard,
+      refusesOnly: !/^(|0|false)$/i.test(environment.CI ?? ""),
+      recordings: lab.file.record && !lab.simulated ? recordings : undefined,
+      traces: lab.file.record ? traces : undefined,
+      onTest: (phone, test) => progress.test(phone, test),
+      onNote: (phone, note) => progress.note(phone, note),
+    });
+    const { summary, html } = writeReports(result, flags.report, environment);
+    progress.end(result);
+    const leftOut = !filter && !flags.suite && leftOutSuites(lab);
+    if (leftOut) output.warn(leftOut);
+    if (flags.shard && new Set(result.phones.map(({ platform }) => platform)).size === result.phones.length)
+      output.warn("--shard changed nothing, because no platform had a second phone.");
+    output.result({ ...summary, report: html }, `${describeSummary(summary)}\nReport: ${html}`);
+    if (flags.watch) runners.keepReady(result.phones.length);
+    return exitCodeOf(summary);
+  }
+
+  if (!flags.watch) return run();
+  return (await import("./watch.js")).runOnEachSave({ lab, reportFolder: flags.report, output, signal, run });
+}
+
+async function runAndReport(invocation: Invocation): Promise<number> {
   const flags = parseFlags(flagsSchema, invocation.flags);
   const fault = flags.fault === undefined ? undefined : faultNamed(flags.fault);
   if (flags.sim) requireLabPackages();
   if (flags.virtual) requireLabPackages(["suites"]);
   // The built-in suites alone are a test of the lab, so only a named suite makes --sim look for the app.
-  if (flags.sim && (filter || flags.suite))
+  if (flags.sim && (invocation.args[0] || flags.suite))
     flags.app ??= [findAppFolder()].find((folder) => existsSync(resolve(folder, "composer.json")));
   const signal = interruption();
   // An app may take long to migrate. What has been started is removed on exit.
   const quit = (): void => process.exit(INTERRUPTED);
   if (flags.virtual) signal.addEventListener("abort", quit);
-  const lab = await chooseLab({ ...flags, fault }, invocation);
-  signal.removeEventListener("abort", quit);
+  const runners = new Runners();
+  if (flags.virtual) runners.keepReady(flags.phone?.length ?? 2);
   try {
-    makeReportFolder(flags.report, environment, lab.virtual);
-    if (lab.simulated && filter) addOwnSuites(lab);
-    lab.file.retries = flags.retries ?? lab.file.retries;
-    lab.file.timeouts.event = flags.timeout ?? lab.file.timeouts.event;
-    const run = await runLab(lab, {
-      filter,
-      phones: flags.phone,
-      suites: flags.suite,
-      shard: flags.shard,
-      recordings: lab.file.record && !lab.simulated ? recordingsFolder(flags.report) : undefined,
-      signal,
-      onTest: (phone, test) => output.note(testLine(phone, test)),
-      onNote: (phone, note) => output.note(`[${phone}] ${note}`),
-    });
-    const { summary, html } = writeReports(run, flags.report, environment);
-    warnOf(run, output);
-    if (flags.shard && new Set(run.phones.map(({ platform }) => platform)).size === run.phones.length)
-      output.warn("--shard changed nothing, because no platform had a second phone.");
-    output.result({ ...summary, report: html }, `${describeSummary(summary)}\nReport: ${html}`);
-    return exitCodeOf(summary);
+    const lab = await chooseLab({ ...flags, fault }, invocation);
+    signal.removeEventListener("abort", quit);
+    return await runOn(lab, flags, invocation, runners, signal).finally(() => lab.close());
   } finally {
-    await lab.close();
+    await runners.close();
   }
 }
 
@@ -107,6 +129,8 @@ export default {
       .option("--phone <name>", "run on this phone only (repeatable)", collect)
       .option("--suite <glob>", "run these files in place of the lab file's suites (repeatable)", collect)
       .option("--shard", "spread the tests over the phones of each platform, instead of repeating them")
+      .option("--watch", "keep the phones open, and run again when a test or the app changes")
+      .option("--headed", "with --virtual: show each phone's browser")
       .option("--retries <n>", "how often a failed test is tried again")
       .option("--timeout <seconds>", "how long an assertion waits for its event")
       .option("--fault <name>", 'with --sim: break the app in this way (see "lab:faults")')
@@ -115,6 +139,7 @@ export default {
   examples: [
     "lab:run --virtual",
     "lab:run --virtual --app ../shop first.test.ts",
+    "lab:run --virtual --watch --headed first.test.ts",
     "lab:run --sim",
     "lab:run --sim --fault missing-class foreground",
     "lab:run nfc --phone pixel-8",

@@ -42,6 +42,9 @@ jobs:
 
       - run: npx pushtap demo
       - run: npx pushtap lab:run --virtual
+      # Your own tests. A lab file that lists them under suites.files makes this step needless.
+      - if: hashFiles('device-tests/**') != ''
+        run: npx pushtap lab:run --virtual --suite "device-tests/**/*.test.{ts,js}"
 
       - if: always()
         uses: actions/upload-artifact@v4

@@ -23,6 +23,8 @@ export interface LabSources {
   controlsOf?(udid: string): PhoneControls;
   /** How the tests reach a virtual phone. */
   accessTo?(udid: string): VirtualAccess | undefined;
+  /** Makes each virtual phone as new. With `hasNewCode`, the app is copied again. */
+  reinstall?(hasNewCode: boolean): Promise<void>;
   /** Where leases and quarantine are kept. */
   stateFolder: string;
   probeKey?: string;
@@ -46,6 +48,7 @@ export class Lab {
   readonly virtual: boolean;
   readonly controlsOf: LabSources["controlsOf"];
   readonly accessTo: LabSources["accessTo"];
+  readonly reinstall: LabSources["reinstall"];
   readonly tunnelProbe: LabSources["tunnelProbe"];
   readonly hideSecrets: <Value>(value: Value) => Value;
   readonly leases: Leases;
@@ -67,6 +70,7 @@ export class Lab {
     this.virtual = sources.virtual ?? false;
     this.controlsOf = sources.controlsOf;
     this.accessTo = sources.accessTo;
+    this.reinstall = sources.reinstall;
     this.tunnelProbe = sources.tunnelProbe;
     this.hideSecrets = (value) => hideSecrets(value, sources.secrets ?? []);
     this.leases = new Leases(stateFolder);

@@ -4,9 +4,8 @@ import { join } from "node:path";
 import type { PhonePlan } from "./phonePlan.js";
 import type { Session } from "./session.js";
 
-/** The folder beside the report, and the names of the files in it. */
+/** The folder beside the report. */
 export const RECORDINGS = "recordings";
-export const RECORDING_NAME = /^[\da-f-]{36}\.mp4$/;
 
 /** The longest that both drivers allow. */
 const MAX_SECONDS = 1800;

@@ -11,6 +11,7 @@ import {
   type TestResult,
   type TestStatus,
 } from "../run/results.js";
+import { describePlace } from "./failureText.js";
 import { STYLE } from "./htmlStyle.js";
 
 const LABELS: Record<TestStatus, string> = {
@@ -63,22 +64,26 @@ function timelineTable(timeline: readonly TimelineEntry[]): Markup {
 }
 
 function attemptView(
-  { timeline, failure, evidence = {}, exceptions = [] }: Attempt,
+  { timeline, failure, evidence = {}, exceptions = [], warnings = [] }: Attempt,
   index: number,
   all: readonly Attempt[],
 ): Markup {
-  const { screenshot, recording, pageSource, screenSource, deviceLog, laravelLog } = evidence;
+  const { screenshot, recording, trace, pageSource, screenSource, deviceLog, laravelLog } = evidence;
   // Browsers work out a bitmap's format by themselves, but not SVG, which the simulator draws.
   const format = screenshot?.startsWith(btoa("<svg x")) ? "svg+xml" : "png";
+  const tracesOf = (isScript: boolean): string =>
+    exceptions.flatMap((each) => ((each.kind === "script") === isScript && each.trace) || []).join("\n\n");
   const texts = Object.entries({
-    "PHP stack trace": exceptions.flatMap(({ trace }) => trace ?? []).join("\n\n"),
+    "PHP stack trace": tracesOf(false),
+    "Script stack trace": tracesOf(true),
     "Laravel log": laravelLog,
     "Page source": pageSource,
     "Native screen": screenSource,
     "Device log": deviceLog,
   });
   return markup`${all.length > 1 && markup`<h4>Attempt ${index + 1}</h4>`}<div class="attempt"><div>
-${failure && markup`<pre>${failure.message}</pre>`}${timelineTable(timeline)}
+${failure && markup`<pre>${failure.message}</pre>`}${warnings.map((warning) => markup`<p class="flaky">Warning: ${warning}</p>`)}${timelineTable(timeline)}
+${trace && markup`<p><a href="${trace}" download>Playwright trace</a> <span class="dim">Open it with <code>npx playwright-core show-trace</code>.</span></p>`}
 ${texts.map(([title, text]) => text && markup`<details><summary>${title}</summary><pre>${text}</pre></details>`)}
 </div>${screenshot && markup`<img alt="The screen at the failure" src="data:image/${format};base64,${screenshot}">`}${
     recording &&
@@ -87,11 +92,12 @@ ${texts.map(([title, text]) => text && markup`<details><summary>${title}</summar
 }
 
 function testView({ id, phone, test }: Cell): Markup {
-  const { status, name, reason, attempts, durationMs } = test;
+  const { status, name, reason, diff, attempts, durationMs } = test;
+  const place = describePlace(test);
   const isExplained = attempts.some(({ failure }) => failure);
   return markup`<section class="test" id="${id}"><h3><span class="${status}">${LABELS[status]}</span> ${name}</h3>
-<div class="dim">${phone.name} · ${duration(durationMs)}</div>
-${reason && !isExplained && markup`<pre>${reason}</pre>`}${status !== "skipped" && attempts.map(attemptView)}</section>`;
+<div class="dim">${phone.name} · ${duration(durationMs)}${place && ` · ${place}`}</div>
+${reason && !isExplained && markup`<pre>${reason}</pre>`}${diff && status !== "passed" && markup`<pre>${diff}</pre>`}${status !== "skipped" && attempts.map(attemptView)}</section>`;
 }
 
 function list(title: string, items: readonly string[]): Markup | false {
@@ -111,7 +117,7 @@ function notices({ simulated, virtual, phones }: RunResult): Markup[] {
   ];
 }
 
-/** One page with no script and no other file but the recordings, so that any CI can keep and show it. */
+/** One page with no script and no other file but the recordings and traces, so that any CI can keep and show it. */
 export function htmlReport(run: RunResult): string {
   const { phones, eventProblems, unseenEvents } = run;
   const cells = phones.flatMap((phone, column) =>

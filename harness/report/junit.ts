@@ -8,6 +8,7 @@ import {
   type RunResult,
   type TestResult,
 } from "../run/results.js";
+import { explain, warningsOf } from "./failureText.js";
 
 const seconds = (ms: number): string => (ms / 1000).toFixed(3);
 
@@ -21,18 +22,19 @@ function timelineText({ timeline, evidence }: Attempt): string {
       return `${seconds(at - (timeline[0]?.at ?? at))} ${text}${latency}\n`;
     })
     .join("");
-  return evidence?.recording ? `${steps}Screen recording: ${evidence.recording}\n` : steps;
+  const kept = Object.entries({ "Screen recording": evidence?.recording, Trace: evidence?.trace });
+  return steps + kept.map(([what, path]) => (path ? `${what}: ${path}\n` : "")).join("");
 }
 
-function testCase(
-  suite: string,
-  { file, name, status, reason = "", durationMs, attempts }: TestResult,
-): Markup {
+function testCase(suite: string, test: TestResult): Markup {
+  const { file, name, status, reason = "", durationMs, attempts } = test;
   const element = status === "passed" ? undefined : ELEMENTS[status];
   const type = status !== "skipped" && markup` type="${status}"`;
   const outcome =
-    element && markup`<${element} message="${reason.split("\n")[0]}"${type}>${reason}</${element}>`;
-  const output = attempts.map(timelineText).join("\n");
+    element &&
+    markup`<${element} message="${reason.split("\n")[0]}"${type}>${status === "skipped" ? reason : explain(test)}</${element}>`;
+  const warnings = element ? [] : warningsOf(test).map((warning) => `Warning: ${warning}\n`);
+  const output = attempts.map(timelineText).join("\n") + warnings.join("");
   const log = attempts.map(({ evidence }) => evidence?.laravelLog ?? "").join("");
   return markup`    <testcase classname="${suite}" name="${name}" file="${file}" time="${seconds(durationMs)}">${outcome}${
     output && markup`<system-out>${output}</system-out>`

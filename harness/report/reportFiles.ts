@@ -5,7 +5,8 @@ import { dataFolder, type Environment } from "../../src/settings/environment.js"
 import { ensurePrivateFolder } from "../../src/settings/privateFolder.js";
 import { fileError } from "../../src/userFiles.js";
 import { readStateFile, writeStateFile } from "../core/stateFile.js";
-import { RECORDING_NAME, RECORDINGS } from "../phones/screenRecorder.js";
+import { RECORDINGS } from "../phones/screenRecorder.js";
+import { TRACES } from "../phones/tracer.js";
 import { type RunResult, summarise } from "../run/results.js";
 import { htmlReport } from "./html.js";
 import { junitReport } from "./junit.js";
@@ -32,12 +33,15 @@ export type ReportFiles = z.infer<typeof latestSchema>;
 
 const latestPath = (environment: Environment): string => join(dataFolder(environment), "latest-lab-run.json");
 
-export const recordingsFolder = (reportFolder: string): string => resolve(reportFolder, RECORDINGS);
+/** Where a run keeps the videos and traces of its failures. */
+export function evidenceFolders(reportFolder: string): { recordings: string; traces: string } {
+  return { recordings: resolve(reportFolder, RECORDINGS), traces: resolve(reportFolder, TRACES) };
+}
 
-/** Removes the videos that the new report does not show. Any other file in the folder is left alone. */
-function removeOldRecordings(folder: string, report: string): void {
+/** Removes the videos and traces that the new report does not show. Any other file is left alone. */
+function removeOldEvidence(folder: string, report: string): void {
   for (const name of existsSync(folder) ? readdirSync(folder) : [])
-    if (RECORDING_NAME.test(name) && !report.includes(name)) rmSync(join(folder, name));
+    if (/^[\da-f-]{36}\.(mp4|zip)$/.test(name) && !report.includes(name)) rmSync(join(folder, name));
 }
 
 /** Call it before the run, so that an unwritable folder is reported before any result could be lost. */
@@ -57,7 +61,7 @@ export function writeReports(run: RunResult, folder: string, environment: Enviro
   const page = htmlReport(run);
   writeFileSync(html, page);
   writeFileSync(junit, junitReport(run));
-  removeOldRecordings(recordingsFolder(folder), page);
+  for (const each of Object.values(evidenceFolders(folder))) removeOldEvidence(each, page);
   const files = { html, junit, startedAt: run.startedAt, summary: summarise(run) };
   if (!run.virtual || existsSync(dataFolder(environment))) writeStateFile(latestPath(environment), files);
   return files;

@@ -10,6 +10,7 @@ import type { LabServices } from "../phones/labServices.js";
 import type { Phone } from "../phones/phone.js";
 import { type Observations, PhoneTest } from "../phones/phoneTest.js";
 import { ScreenRecorder } from "../phones/screenRecorder.js";
+import { Tracer } from "../phones/tracer.js";
 import type { Attempt } from "./results.js";
 import type { LabMeta, SuiteJob } from "./suiteJob.js";
 
@@ -24,6 +25,7 @@ export interface LabFixtures {
 /** One session serves all of a phone's tests, and is replaced if it is lost. */
 class SharedConnection {
   recorder: ScreenRecorder | undefined;
+  tracer: Tracer | undefined;
   #connection: Connection | undefined;
 
   async connection(): Promise<Connection> {
@@ -31,9 +33,11 @@ class SharedConnection {
     if (!job) throw new Error('Device tests need a phone. Run them with "pushtap lab:run".');
     if (this.#connection) return this.#connection;
     this.#connection = await openConnection(job.plan, remoteCalls<LabServices>(job.services));
-    const { recordings } = job.suites;
+    const { recordings, traces } = job.suites;
     const { session } = this.#connection;
     this.recorder = recordings && session ? new ScreenRecorder(session, job.plan, recordings) : undefined;
+    const { virtual } = this.#connection.services;
+    this.tracer = traces && job.plan.virtual && virtual ? new Tracer(virtual, traces) : undefined;
     // A grid gives each session a wiped phone, whose probe is not paired yet.
     if (job.plan.isOnGrid) await new PhoneTest(this.#connection).checkHealth();
     return this.#connection;
@@ -80,7 +84,9 @@ async function beginAttempt(
   onTestFinished(async () => {
     const error = task.result?.errors?.[earlierErrors];
     const recording = await shared.recorder?.stop({ isKept: error !== undefined });
-    const evidence = error && current && { ...(await current.evidence()), recording };
+    const seen = error && (await current?.evidence());
+    const trace = await shared.tracer?.stop({ isKept: error !== undefined });
+    const evidence = seen && { ...seen, recording, trace };
     const observations: Observations = (await current?.end()) ?? { timeline: [], events: [] };
     const failure = error && (await blame(error, observations.exceptions ?? [], shared));
     const meta: LabMeta = task.meta;
@@ -88,6 +94,7 @@ async function beginAttempt(
   });
   current = new PhoneTest(await shared.connection(), (reason) => skip(reason));
   await shared.recorder?.start();
+  await shared.tracer?.start(task.name);
   await current.begin();
   return current;
 }

@@ -18,6 +18,10 @@ export interface TestResult {
   status: TestStatus;
   /** Why it failed or was skipped. */
   reason?: string;
+  /** How the values of a failed assertion differ. */
+  diff?: string;
+  /** The line of the test at which it failed, or else at which it begins. */
+  place?: { file: string; line: number };
   durationMs: number;
   attempts: Attempt[];
 }

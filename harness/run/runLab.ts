@@ -7,6 +7,7 @@ import { groupBy } from "../core/groupBy.js";
 import { requireLabPackages } from "../core/peers.js";
 import type { Lab } from "../lab/lab.js";
 import type { PhoneResult, RunResult } from "./results.js";
+import { Runners } from "./runners.js";
 import { type RunListeners, runPhone } from "./runPhone.js";
 import { Shard } from "./shard.js";
 import { recordRun } from "./strikes.js";
@@ -23,6 +24,14 @@ export interface RunOptions extends RunListeners {
   shard?: boolean;
   /** The folder for the screen recordings of failed tests. Without it, nothing is recorded. */
   recordings?: string;
+  /** The folder for the Playwright traces of tests that fail on a virtual phone. Without it, nothing is traced. */
+  traces?: string;
+  /** Fails a test that is marked `only`, which would silently leave the others out. */
+  refusesOnly?: boolean;
+  /** If all these files are among the run's suites, only they run. */
+  changed?: readonly string[];
+  /** Processes that are ready for the suites. The caller closes them. */
+  runners?: Runners;
   signal?: AbortSignal;
 }
 
@@ -61,7 +70,8 @@ export async function runLab(lab: Lab, options: RunOptions = {}): Promise<RunRes
     ? [...new Set(options.phones)].map((name) => phoneNamed(file, name))
     : file.phones;
   requireLabPackages(virtual ? ["suites"] : ["phones", "suites"]);
-  const suites = { ...suitesOf(file, options), recordings: options.recordings };
+  const { recordings, traces, refusesOnly, changed, runners = new Runners() } = options;
+  const suites = { ...suitesOf(file, options), recordings, traces, refusesOnly, changed };
   // Opening the sender now reports missing credentials before the run starts.
   if (!options.filter && !options.suites && file.suites.builtIn.includes("push")) await lab.sender();
 
@@ -73,7 +83,7 @@ export async function runLab(lab: Lab, options: RunOptions = {}): Promise<RunRes
   const shards = options.shard ? { android: new Shard(), ios: new Shard() } : undefined;
   const runQueue = async (queue: PhoneSettings[]): Promise<void> => {
     for (const phone of queue) {
-      const assignment = { suites, shard: shards?.[phone.platform] };
+      const assignment = { suites, runners, shard: shards?.[phone.platform] };
       results.set(phone.name, await runPhone(lab, phone, assignment, options, signal));
     }
   };

@@ -6,6 +6,7 @@ import { serveCalls } from "../host/callServer.js";
 import { type Lab, resourcesOf } from "../lab/lab.js";
 import { installBuild } from "../phones/installBuild.js";
 import type { PhoneResult, TestResult } from "./results.js";
+import type { Runners } from "./runners.js";
 import { runSuites, type SuiteListeners } from "./runSuites.js";
 import type { Shard } from "./shard.js";
 import { isPhonesFault } from "./strikes.js";
@@ -23,6 +24,7 @@ export interface RunListeners {
 /** What one phone is to run. */
 export interface Assignment {
   suites: Suites;
+  runners: Runners;
   /** Set if the phone shares the tests with the others of its platform. */
   shard?: Shard;
 }
@@ -30,7 +32,7 @@ export interface Assignment {
 async function runLeased(
   lab: Lab,
   phone: PhoneSettings,
-  { suites, shard }: Assignment,
+  { suites, runners, shard }: Assignment,
   { onTest, onOutput }: SuiteListeners,
   stop: AbortController,
 ): Promise<void> {
@@ -55,7 +57,7 @@ async function runLeased(
       },
     };
     const job = { plan, services: server.address, suites, isSharded: shard !== undefined };
-    const run = (): Promise<void> => runSuites(job, listeners, stop.signal);
+    const run = async (): Promise<void> => runSuites(await runners.take(), job, listeners, stop.signal);
     await (shard?.takePart(phone.name, run, stop.signal) ?? run()).finally(server.close);
   });
   stop.signal.throwIfAborted();

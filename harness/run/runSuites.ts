@@ -1,7 +1,6 @@
-import { packagePath } from "../../src/packagePath.js";
-import { supervise } from "../../src/process/supervisor.js";
 import { LabFault } from "../core/labFault.js";
 import type { TestResult } from "./results.js";
+import type { Runner } from "./runners.js";
 import type { FromSuiteProcess, SuiteJob, ToSuiteProcess } from "./suiteJob.js";
 
 /** How long a cancelled run may take to put the phone back in order. */
@@ -15,6 +14,7 @@ export interface SuiteListeners {
 
 /** Runs one phone's suites in a process of their own, until they end or `signal` aborts. */
 export async function runSuites(
+  child: Runner,
   job: SuiteJob,
   listeners: SuiteListeners,
   signal: AbortSignal,
@@ -23,16 +23,8 @@ export async function runSuites(
   const finished = new Promise<string | undefined>((resolve) => {
     finish = resolve;
   });
-  const child = await supervise({
-    name: "The test runner",
-    command: process.execPath,
-    args: [packagePath("dist/harness/run/suiteProcess.js")],
-    ipc: true,
-    endsWithParent: true,
-    maxRestarts: 0,
-    onOutput: listeners.onOutput,
-    onCrash: (error) => finish(error.message),
-  });
+  child.onOutput = listeners.onOutput;
+  void child.crashed.then(finish);
   const send = (message: ToSuiteProcess): void => void child.process?.send(message, () => {});
   const cancel = (): void => {
     send({ cancel: true });

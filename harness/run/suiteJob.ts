@@ -14,6 +14,10 @@ export interface Suites {
   retries: number;
   /** Where a failed test's screen recording goes. Without it, nothing is recorded. */
   recordings?: string;
+  /** These three are as in `RunOptions`. */
+  traces?: string;
+  refusesOnly?: boolean;
+  changed?: readonly string[];
 }
 
 /** What the lab tells the process that runs one phone's suites. */

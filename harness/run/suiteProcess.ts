@@ -1,4 +1,6 @@
-import { relative } from "node:path";
+import { isAbsolute, relative, resolve } from "node:path";
+import { stripVTControlCharacters } from "node:util";
+import type { TestError } from "vitest";
 import { createVitest, type Reporter, type TestCase, type TestModule, type Vitest } from "vitest/node";
 import { messageOf } from "../../src/errors.js";
 import { packagePath } from "../../src/packagePath.js";
@@ -9,6 +11,11 @@ import type { FromSuiteProcess, LabMeta, SuiteJob, Suites, ToSuiteProcess } from
 // vitest changes the environment, exit code and signal handlers, and runs either all files in parallel or none.
 
 const SUITE_FILE = /\.[cm]?[jt]s$/;
+
+const MAX_DIFF_CHARS = 20_000;
+
+const ONLY_ADVICE = /^\[Vitest\] Unexpected \.only.*/;
+const ONLY_REFUSED = "In CI, .only is refused, because it leaves the other tests out. Remove it.";
 
 const escapeRegExp = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
 
@@ -21,11 +28,37 @@ function fileLabel({ moduleId }: TestModule, { root }: Suites): string {
   return builtIn.startsWith("..") ? relative(root, moduleId) : `pushtap/${builtIn}`;
 }
 
+/** The innermost line of the user's own code, which may be in a helper of the test. */
+function detailsOf(
+  error: TestError | undefined,
+  module: TestModule,
+  firstLine?: number,
+): Pick<TestResult, "diff" | "place"> {
+  const isOwn = (file: string): boolean =>
+    file === module.moduleId ||
+    (isAbsolute(file) &&
+      !file.includes("/node_modules/") &&
+      relative(packagePath("dist"), file).startsWith(".."));
+  const frame = error?.stacks?.find(({ file }) => isOwn(file));
+  const { file = module.moduleId, line = firstLine } = frame ?? {};
+  return {
+    diff: error?.diff && stripVTControlCharacters(error.diff).slice(0, MAX_DIFF_CHARS),
+    place: line ? { file: resolve(file), line } : undefined,
+  };
+}
+
 function resultOf(test: TestCase, suites: Suites): TestResult {
   const result = test.result();
   const { labAttempts: attempts = [] }: LabMeta = test.meta();
   const durationMs = Math.round(test.diagnostic()?.duration ?? 0);
-  const known = { file: fileLabel(test.module, suites), name: test.fullName, durationMs, attempts };
+  const details = detailsOf(result.errors?.at(-1), test.module, test.location?.line);
+  const known = {
+    file: fileLabel(test.module, suites),
+    name: test.fullName,
+    durationMs,
+    attempts,
+    ...details,
+  };
   if (result.state === "skipped") return { ...known, status: "skipped", reason: result.note };
   if (test.options.fails && result.state === "passed") {
     // The failure was expected, unless it was the lab's.
@@ -35,21 +68,36 @@ function resultOf(test: TestCase, suites: Suites): TestResult {
   const { status, reason } = statusOf(result.state === "passed", attempts);
   // A test that takes no phone records no attempts.
   const isFlaky = status === "passed" && test.diagnostic()?.flaky;
-  return { ...known, status: isFlaky ? "flaky" : status, reason: reason ?? result.errors?.at(-1)?.message };
+  return {
+    ...known,
+    status: isFlaky ? "flaky" : status,
+    reason: reason ?? result.errors?.at(-1)?.message.replace(ONLY_ADVICE, ONLY_REFUSED),
+  };
 }
 
 function reporterFor(suites: Suites, names: RegExp | undefined): Reporter {
-  const failure = (file: string, name: string, reason: string): Promise<unknown> =>
-    send({ test: { file, name, status: "failed", reason, durationMs: 0, attempts: [] } });
+  const failure = (file: string, name: string, reason: string, details = {}): Promise<unknown> =>
+    send({ test: { file, name, status: "failed", reason, durationMs: 0, attempts: [], ...details } });
+  const reported = new Set<string>();
   return {
     async onTestCaseResult(test) {
+      reported.add(test.id);
       const isWanted = test.result().state !== "skipped" || (names?.test(test.fullName) ?? true);
       if (isWanted && !isCancelled) await send({ test: resultOf(test, suites), id: test.id });
     },
     async onTestModuleEnd(module) {
       const file = fileLabel(module, suites);
+      // vitest fails a test that is marked `only` without running it, and then tells no reporter.
+      for (const test of module.children.allTests("failed"))
+        if (!reported.has(test.id)) await send({ test: resultOf(test, suites), id: test.id });
       for (const part of [module, ...module.children.allSuites()]) {
-        for (const { message } of part.errors()) await failure(file, `${file} loads and sets up`, message);
+        for (const error of part.errors())
+          await failure(
+            file,
+            `${file} loads and sets up`,
+            error.message.replace(ONLY_ADVICE, ONLY_REFUSED),
+            detailsOf(error, module),
+          );
       }
     },
     async onTestRunEnd(_, unhandled) {
@@ -80,7 +128,8 @@ async function run(job: SuiteJob): Promise<void> {
       maxConcurrency: 1,
       isolate: false,
       cache: false,
-      allowOnly: true,
+      allowOnly: !job.suites.refusesOnly,
+      includeTaskLocation: true,
       runner: job.isSharded ? packagePath("dist/harness/run/shardRunner.js") : undefined,
       testNamePattern: names,
       retry: retries,
@@ -109,8 +158,10 @@ async function run(job: SuiteJob): Promise<void> {
     ...builtIn.map((file) => project.createSpecification(file)),
     ...(patterns.length > 0 ? await vitest.globTestSpecifications() : []),
   ].filter(({ moduleId }) => moduleId.replace(SUITE_FILE, "").endsWith(fileEnding));
-  if (files.length > 0 && !isCancelled) await vitest.runTestSpecifications(files);
-  await vitest.close();
+  const changed = files.filter(({ moduleId }) => job.suites.changed?.includes(resolve(moduleId)));
+  const chosen = changed.length === job.suites.changed?.length ? changed : files;
+  // The lab ends this process once it has the results, which is quicker than closing vitest.
+  if (chosen.length > 0 && !isCancelled) await vitest.runTestSpecifications(chosen);
 }
 
 process.on("message", (message: ToSuiteProcess) => {

@@ -37,6 +37,7 @@ export interface ModelLab<Phone extends SimulatedPhone> extends SharedParts {
   /** Whether the phones have the stand-in for the NFC plugin. */
   hasNfcStandIn: boolean;
   openPhone(settings: PhoneSettings, emulator: Emulator, probeKey?: string): Promise<Phone>;
+  reinstall?(phone: Phone, hasNewCode: boolean): Promise<void>;
   /** May complete the lab file with what only the installed app can tell. */
   onInstalled?(phone: Phone): void;
 }
@@ -142,6 +143,9 @@ export function openModelLab<Phone extends SimulatedPhone>(
       pushSettings: emulator.settings,
       controlsOf: (udid) => opened(udid).controls,
       accessTo: (udid) => opened(udid).access,
+      async reinstall(hasNewCode) {
+        await together([...phones.values()].map(({ phone }) => model.reinstall?.(phone, hasNewCode)));
+      },
       openAppium: async () => ({ url: simulator?.appiumUrl ?? "", stop: async () => {} }),
       openSender: async () =>
         (await import("../../src/fcm/delivery/sender.js")).createSender({

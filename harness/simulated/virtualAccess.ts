@@ -23,7 +23,7 @@ export function accessTo(
   const system = virtualSystem(phone, app);
   const events: VirtualEvent[] = [];
   let known = { id: "", isNative: false };
-  let tracingStarted: Promise<unknown> | undefined;
+  let isTracing = false;
   journal.subscribe(
     (entry) => void ((entry.type === "event" || entry.type === "delivery") && events.push(entry)),
   );
@@ -37,6 +37,12 @@ export function accessTo(
       if (NAVIGATED.test(messageOf(error))) return null;
       throw error;
     });
+  }
+
+  /** Playwright's tracing waits for the page's scripts, however long they take. */
+  async function withLiveTab(work: () => Promise<unknown>): Promise<void> {
+    await (browser.tab.isLost ? browser.discard() : browser.tab.answerDialog(false));
+    await browser.tab.whileAlive(work());
   }
 
   return {
@@ -54,10 +60,8 @@ export function accessTo(
     async touch({ x, y }, step, holdsDialogs) {
       const { tab } = browser;
       tab.holdsDialogs = holdsDialogs;
-      if (tracingStarted) await tracing.group(step);
-      await tab
-        .whileAlive(tab.page.touchscreen.tap(x, y))
-        .finally(() => tracingStarted && tracing.groupEnd());
+      if (isTracing) await tracing.group(step);
+      await tab.whileAlive(tab.page.touchscreen.tap(x, y)).finally(() => isTracing && tracing.groupEnd());
     },
     openRoute: (route) => device.inTurn(() => device.launch(route)).then(() => device.app.settle()),
     call(method, params) {
@@ -77,12 +81,15 @@ export function accessTo(
         deviceLog: device.takeLog().join("\n"),
       };
     },
-    async startTrace(title) {
-      const isFirst = !tracingStarted;
-      tracingStarted ??= tracing.start({ snapshots: true, title });
-      await (isFirst ? tracingStarted : tracing.startChunk({ title }));
-    },
-    stopTrace: (path) => tracing.stopChunk(path ? { path } : {}),
+    startTrace: (title) =>
+      withLiveTab(() => {
+        const starting = isTracing
+          ? tracing.startChunk({ title })
+          : tracing.start({ snapshots: true, title });
+        isTracing = true;
+        return starting;
+      }),
+    stopTrace: (path) => withLiveTab(() => tracing.stopChunk(path ? { path } : {})),
     plugIntoAppium,
   };
 }

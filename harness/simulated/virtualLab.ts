@@ -1,4 +1,5 @@
 import { findBrowsers } from "../../simulators/phone/browser/findBrowser.js";
+import { uninstallApp } from "../../simulators/phone/simulatedPhone.js";
 import { VIRTUAL_APP } from "../../simulators/phone/virtual/virtualApp.js";
 import { dataEventOf } from "../../src/events/eventRules.js";
 import type { Environment } from "../../src/settings/environment.js";
@@ -65,6 +66,10 @@ export async function openVirtualLab(options: VirtualLabOptions, environment: En
       const phone = await installBuild(build, { ...browser, platform, emulator, identity: given });
       phone.browser.patienceMs = file.timeouts.screen * 1000;
       return phone;
+    },
+    async reinstall(phone, hasNewCode) {
+      await uninstallApp(phone);
+      if (hasNewCode) await phone.app.update();
     },
     onInstalled({ app }) {
       Object.assign(file.app, app.identity, { home: given.home ?? app.startRoute });

@@ -1,7 +1,6 @@
 export const simulatorErrors = {
   APP_NOT_BOOTING: "The app threw an exception while a virtual phone booted it or migrated its database.",
-  NO_CHROMIUM:
-    "Chromium or its chromedriver is missing or does not start, and the phone's WebView needs both.",
+  NO_CHROMIUM: "No Chrome, Chromium or Edge was found, or none starts. The phone's WebView needs one.",
   NO_NATIVEPHP: "The app lacks NativePHP's event route, so a virtual phone cannot deliver events to it.",
   NO_PHP: "There is no PHP of version 8.1 or later with pdo_sqlite, on PATH or at PUSHTAP_PHP.",
   NO_VENDOR: "The app's Composer packages are not installed.",

@@ -12,6 +12,7 @@ import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { packagePath } from "../../src/packagePath.js";
 import { shell } from "../support/cli.js";
+import { LARAVELS } from "../support/laravel.js";
 import { startQueue } from "../support/push.js";
 import { scratchFolder } from "../support/scratch.js";
 
@@ -71,15 +72,17 @@ test.each(SELF_CONTAINED.filter((page) => blocksOf(page, "sh").length + programs
   },
 );
 
-test("the lab tests in the docs pass on both simulated phones", async () => {
+test("the lab tests in the docs pass on a virtual phone with the example app", async () => {
   const { cwd, run } = await project();
   const suites = SELF_CONTAINED.flatMap((page) => blocksOf(page, "ts")).filter(isSuite);
   writeFileSync(
     join(cwd, "docs.test.ts"),
     [HARNESS, ...suites.map((code) => code.replace(HARNESS, ""))].join("\n"),
   );
-  const results = await run("npx pushtap lab:run --sim --suite docs.test.ts --timeout 60 --json");
-  expect(JSON.parse(results)).toMatchObject({ passed: suites.length * 2, failed: 0 });
+  const results = await run(
+    `PUSHTAP_PHP="${LARAVELS[0].php}" npx pushtap lab:run --virtual --app examples/laravel-app --phone virtual-android docs.test.ts --timeout 60 --json`,
+  );
+  expect(JSON.parse(results)).toMatchObject({ passed: suites.length, failed: 0 });
 });
 
 test.each(PAGES)("every link in %s leads somewhere", (page) => {

@@ -16,7 +16,10 @@ export async function runOnVirtualPhone({ php }, app, platform, tests) {
     Array.from({ length: junit("count(//testcase)") }, (_, index) => {
       const testCase = `//testcase[${index + 1}]`;
       const outcome = `${testCase}/*[self::failure or self::error or self::skipped]`;
-      const [kind, reason] = [junit(`name(${outcome})`), junit(`string(${outcome})`)];
+      const [kind, reason] = [
+        junit(`name(${outcome})`),
+        junit(`string(${outcome})`).replace(/\nIn the test at .*$/, ""),
+      ];
       return [junit(`string(${testCase}/@name)`), kind ? `${kind}: ${reason}` : "passed"];
     }),
   );

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { stripVTControlCharacters } from "node:util";
 import type { BrowserContext } from "playwright-core";
 import { InputError, messageOf } from "../../../src/errors.js";
 import { assemble, type Close } from "../../../src/process/assemble.js";
@@ -79,7 +80,7 @@ export async function launchBrowser(options: BrowserOptions): Promise<LaunchedBr
     try {
       return await launchOne(browser, options);
     } catch (error) {
-      const lines = messageOf(error).split("\n");
+      const lines = stripVTControlCharacters(messageOf(error)).split("\n");
       const printed = lines.flatMap((line) => /\[err\] (.+)/.exec(line)?.[1] ?? []);
       failures.push(`${browser} did not start: ${[...new Set(printed)].slice(-3).join(" ") || lines[0]}`);
     }
