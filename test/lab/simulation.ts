@@ -24,8 +24,14 @@ export function sharedSimulator(start = startSimulator, open = openSimulatedLab)
   }
 
   /** One phone with a session, driven without the test runner. `next()` begins another test on it. */
-  async function openPhone(platform, { timeouts, fault, troubles = [], prepare, ...options } = {}) {
-    const { lab, models } = await openLab({ ...options, phones: [{ name: platform, platform, fault }] });
+  async function openPhone(
+    platform,
+    { timeouts, fault, troubles = [], prepare, whenDone = onTestFinished, ...options } = {},
+  ) {
+    const { lab, models } = await openLab(
+      { ...options, phones: [{ name: platform, platform, fault }] },
+      whenDone,
+    );
     Object.assign(lab.file.timeouts, timeouts);
     const [[settings], [model]] = [lab.file.phones, models];
     for (const trouble of troubles) model.device.troubles.add(trouble);
@@ -35,7 +41,7 @@ export function sharedSimulator(start = startSimulator, open = openSimulatedLab)
       await lab.planFor(settings, rig),
       labServices(lab, platform, rig),
     );
-    onTestFinished(() => connection.session?.close());
+    whenDone(() => connection.session?.close());
     const checkHealth = () => new PhoneTest(connection).checkHealth();
     const next = async () => {
       const test = new PhoneTest(connection);

@@ -83,9 +83,12 @@ export function startRealDrivers(...platforms) {
 }
 
 /** Builds a phone with the imitated app and plugs it in. `capabilities` lead the real driver to it. */
-export function plugInPhone(drivers, { udid, platform, fault, probeKey, hasWebView = true }) {
+export function plugInPhone(
+  drivers,
+  { udid, platform, fault, probeKey, hasWebView = true, hasLayout = platform === "android" },
+) {
   return assemble(async (onClose, close) => {
-    const engine = platform === "android" && hasWebView ? await openWebView() : happyDomEngine();
+    const engine = hasLayout && hasWebView ? await openWebView() : happyDomEngine();
     const install = (phone) => imitatedApp({ classes: OWN_CLASSES, hasWebView, probeKey }, phone);
     const build = { declared: [], hasStandIns: true };
     const model = await buildPhone({ platform, fault, engine, build, install }, drivers.emulator);
@@ -140,6 +143,7 @@ export async function openWireLab({ simulator: drivers, phones, webview, hasProb
         fault,
         probeKey,
         hasWebView,
+        ...(webview === "chromium" && { hasLayout: true }),
       });
       Object.assign(phone.capabilities, capabilities);
       if (wire instanceof IPhone) writeFileSync(join(drivers.scratch, IOS_BUILD), buildIpa(wire.info));
