@@ -1,5 +1,3 @@
-import { execFile } from "node:child_process";
-import { promisify } from "node:util";
 import type { Lab } from "../harness/lab/lab.js";
 import { PhoneTest } from "../harness/phones/phoneTest.js";
 import { withHealthyPhone, withRig } from "../harness/run/withPhone.js";
@@ -7,45 +5,13 @@ import { openSimulatedLab } from "../harness/simulated/simulatedLab.js";
 import { type Simulator, startSimulator } from "../harness/simulated/simulator.js";
 import { openVirtualLab } from "../harness/simulated/virtualLab.js";
 import { packagePath } from "../src/packagePath.js";
-import { temporaryFolder } from "../src/process/leftovers.js";
-import { printed } from "../src/process/supervisor.js";
-import { type Benchmark, comparison, type Figure, median, percentile } from "./benchmark.js";
+import { type Benchmark, type Figure, median, percentile } from "./benchmark.js";
+import { timeLabRun } from "./labRun.js";
 import { shardRatios } from "./labShard.js";
 
 const SAMPLES = 25;
 const EVENT = "App\\Events\\SyncNeeded";
 const EXAMPLE = packagePath("examples/laravel-app");
-
-/** Times the command as a user types it. */
-async function fullRun(
-  ...flags: string[]
-): Promise<{ seconds: number; firstSeconds: number; passed: number }> {
-  const folder = temporaryFolder("pushtap-bench-");
-  const start = performance.now();
-  const elapsed = (): number => (performance.now() - start) / 1000;
-  const args = [packagePath("dist/cli/main.js"), "lab:run", "--json", ...flags];
-  const running = promisify(execFile)(process.execPath, args, { cwd: folder.path });
-  const first = printed(/✓/)(running.child).then(elapsed);
-  const { stdout } = await running.finally(folder.remove);
-  return { seconds: elapsed(), firstSeconds: await first, passed: JSON.parse(stdout).passed };
-}
-
-async function* fullRuns(): AsyncIterable<Figure> {
-  const simulated = await fullRun("--sim");
-  yield {
-    measure: "Simulated lab, both platforms, from start to stop",
-    value: `${simulated.seconds.toFixed(1)} s for ${simulated.passed} passed tests`,
-    target: { text: "under 180 s", met: simulated.seconds < 180 },
-  };
-  const virtual = await fullRun("--virtual", "--app", EXAMPLE);
-  const measure = `Virtual lab, both platforms, ${virtual.passed} passed tests, against the simulated lab`;
-  yield comparison(measure, virtual.seconds, simulated.seconds, "s", { atMost: 10 });
-  yield {
-    measure: "Virtual lab, from the command to the end of the first test",
-    value: `${virtual.firstSeconds.toFixed(1)} s`,
-    target: { text: "at most 10 s", met: virtual.firstSeconds <= 10 },
-  };
-}
 
 /** From the call of `push.send` to the passed assertion. */
 async function pushTimes(test: PhoneTest, isInFront: boolean): Promise<number[]> {
@@ -112,7 +78,12 @@ async function sampled(
 }
 
 const benchmark: Benchmark = async function* () {
-  yield* fullRuns();
+  const { seconds, passed } = await timeLabRun(["--sim"]);
+  yield {
+    measure: "Simulated lab, both platforms, from start to stop",
+    value: `${seconds.toFixed(1)} s for ${passed} passed tests`,
+    target: { text: "under 180 s", met: seconds < 180 },
+  };
   const simulator = await startSimulator();
   const labs: Lab[] = [];
   try {
