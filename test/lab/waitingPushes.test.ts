@@ -1,5 +1,7 @@
+import fc from "fast-check";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { setOffline, uninstallApp } from "../../simulators/phone/simulatedPhone.js";
+import { WaitingPushes } from "../../simulators/phone/waitingPushes.js";
 import { modelPhones } from "./modelPhone.js";
 
 const openPhone = modelPhones();
@@ -41,6 +43,21 @@ test.each([
   onTestFinished(() => vi.useRealTimers());
   await AWAY[how](phone, false);
   expect(await phone.arrivals()).toEqual(arriving);
+});
+
+test("whatever FCM is given, it keeps the order, and only the newest push of each key", () => {
+  const keys = fc.array(fc.option(fc.constantFrom(..."abcdef"), { nil: undefined }), { minLength: 1 });
+  const property = fc.property(keys, (sent) => {
+    const waiting = new WaitingPushes("android");
+    for (const [id, collapse_key] of sent.entries())
+      waiting.add({ id, message: { android: { collapse_key } }, phone: { android: { action: "event" } } });
+    const newestKeys = [...new Set(sent.toReversed().filter(Boolean))].slice(0, 4);
+    const isKept = (key, id) => !key || (newestKeys.includes(key) && sent.lastIndexOf(key) === id);
+    expect(waiting.take().map(({ id }) => id)).toEqual(
+      sent.flatMap((key, id) => (isKept(key, id) ? id : [])),
+    );
+  });
+  fc.assert(property, { seed: 4 });
 });
 
 test("a phone that comes online in Doze gets only the urgent pushes", async () => {
