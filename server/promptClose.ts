@@ -2,6 +2,8 @@ import type { Socket } from "node:net";
 import type { Api } from "./api.js";
 
 const SWEEP_EVERY_MS = 50;
+/** A request that is still unanswered after this long, such as one that was only half sent, is cut off. */
+const GRACE_MS = 5_000;
 
 /**
  * Keeps closing idle connections during shutdown. Node does that only once, so a connection that a browser
@@ -13,9 +15,10 @@ export function closePromptly(app: Api): void {
     sockets.add(socket.once("close", () => sockets.delete(socket)));
   });
   app.addHook("preClose", async () => {
+    const deadline = Date.now() + GRACE_MS;
     const sweeper = setInterval(() => {
       app.server.closeIdleConnections();
-      for (const socket of sockets) if (socket.bytesRead === 0) socket.destroy();
+      for (const socket of sockets) if (socket.bytesRead === 0 || Date.now() > deadline) socket.destroy();
     }, SWEEP_EVERY_MS).unref();
     app.server.once("close", () => clearInterval(sweeper));
   });

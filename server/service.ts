@@ -2,7 +2,7 @@ import { type AddressInfo, isIPv6 } from "node:net";
 import { keys } from "../queues/keys.js";
 import { createLog } from "../queues/log.js";
 import { openApiStore, type Store } from "../queues/store.js";
-import { runWorker } from "../queues/worker/worker.js";
+import { type RunningWorker, runWorker } from "../queues/worker/worker.js";
 import { DEFAULT_PROJECT } from "../src/fcm/account/projects.js";
 import { fcmSettings } from "../src/fcm/account/settings.js";
 import { eventGuardOf } from "../src/fcm/message/eventGuard.js";
@@ -50,11 +50,15 @@ export async function startService(
   const { key: apiKey, file: apiKeyFile } = loadApiKey(environment);
 
   const started: { close(): PromiseLike<unknown> }[] = [];
+  let ownWorker: RunningWorker | undefined;
   const close = async (): Promise<void> => {
+    // The worker stops at once, however long the last requests take.
+    const drained = ownWorker?.close();
     for (const part of started.splice(0).reverse()) await part.close();
+    await drained;
   };
   try {
-    if (worker) started.push(await runWorker(environment, log));
+    if (worker) ownWorker = await runWorker(environment, log);
     const store = await openApiStore(environment, log);
     started.push(store);
     if (store.projects.names.length > 0) store.projects.loadAll();

@@ -1,4 +1,5 @@
 import { messageOf } from "../../src/errors.js";
+import { liveWorkers } from "../heartbeat.js";
 import type { Log } from "../log.js";
 import type { Connection } from "./connection.js";
 import { tryWrite } from "./inspection.js";
@@ -9,6 +10,8 @@ const CHECK_EVERY_MS = 1_000;
 const CHECKS_TO_WAIT = 3;
 const REPEAT_AFTER_MS = 60_000;
 const MAX_MESSAGES_A_MINUTE = 20;
+const OLDER_WORKER =
+  "A worker of an older release runs on this Redis. It ignores what is new to it, and the first release's can send a message twice or without its personal fields. Upgrade it; docs/operations.md gives the safe order.";
 
 type State = "writable" | "full" | "unavailable";
 
@@ -67,6 +70,8 @@ export function monitorRedis(
       (error: unknown) => become(isFull(error) ? "full" : "unavailable", error),
     );
     checksWaited = 0;
+    const workers = await liveWorkers(redis).catch(() => undefined);
+    if (workers?.older && isNews(log, OLDER_WORKER)) log.warn({ workers: workers.older }, OLDER_WORKER);
   }
 
   const timer = setInterval(check, CHECK_EVERY_MS).unref();

@@ -3,6 +3,7 @@ import { InputError, messageOf } from "../../src/errors.js";
 import { parseExactJson } from "../../src/exactJson.js";
 import type { EventGuard } from "../../src/fcm/message/eventGuard.js";
 import { prepareRequest } from "../../src/fcm/message/prepare.js";
+import { withShortTokens } from "../../src/fcm/request/addresses.js";
 import { checkSendJson, MAX_SEND_BYTES, SMALL_SEND_BYTES } from "../../src/fcm/request/sendJson.js";
 import { parseInput } from "../../src/parseInput.js";
 import { ownJobSchema } from "../jobs.js";
@@ -84,9 +85,9 @@ export function jobProcessor({
         onError(error);
         return { afterMs: AFTER_ERROR_MS };
       }
-      const refusal = { job: job.id, code: error.code, message: error.message };
+      const refusal = { job: job.id, code: error.code, message: withShortTokens(error.message) };
       log.warn(refusal, "job refused");
       runner.emit("job:refused", refusal);
-      throw new UnrecoverableError(error.message);
+      throw new UnrecoverableError(refusal.message);
     });
 }

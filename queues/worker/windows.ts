@@ -1,4 +1,5 @@
 /** Looks up the devices of a send to users or to all. All devices are read in windows, to keep Redis's memory flat. */
+import { liveWorkers } from "../heartbeat.js";
 import { CHUNK_SIZE } from "../sends/chunks.js";
 import { EXPRESS_SIZE, msToExpiry, type SendRecord } from "../sends/record.js";
 import { addDevices, type Ended } from "../sends/scripts.js";
@@ -36,7 +37,8 @@ export async function lookUpDevices({ redis, devices, jobs }: Store, record: Sen
   const stage = new Stage(redis, record.round + 1);
   let cursor: string | null = null;
   let unread = 0;
-  if (audience.kind === "users") {
+  // A worker of the first release would start a windowed send from its beginning again.
+  if (audience.kind === "users" || (record.unread === undefined && (await liveWorkers(redis)).older > 0)) {
     await stage.fill(registry.recipients(audience));
   } else if (record.unread !== undefined && msToExpiry(record) <= 0 && !record.spec.keepsAccepted) {
     // Listing the rest as failures would fill Redis with the tokens that the windows keep out of it.

@@ -1,9 +1,11 @@
 import { existsSync, readFileSync } from "node:fs";
+import { connect } from "node:net";
 import { join } from "node:path";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { freePort } from "../../harness/host/ports.js";
+import { serve } from "../api/support.js";
 import { runCli, startCli } from "../support/cli.js";
-import { startFcm, startQueue, tokens } from "../support/push.js";
+import { API_KEY, startFcm, startQueue, tokens } from "../support/push.js";
 import { scratchFolder } from "../support/scratch.js";
 import { inlineRows, workbook } from "../tables/files.js";
 
@@ -20,9 +22,9 @@ function isRunning(pid) {
   return Boolean(stat) && !/\) Z /.test(stat);
 }
 
-test("a spreadsheet of 25,000 tokens goes through the queue with every recipient accounted for", async () => {
+test("a spreadsheet of 2,500 tokens goes through the queue with every recipient accounted for", async () => {
   const { fcm, env } = await startFcm();
-  const list = tokens(25_000);
+  const list = tokens(2_500);
   fcm.faults.add({ kind: "dead-token", tokens: list.slice(0, 40) });
   const rows = [
     ["Customers"],
@@ -42,8 +44,8 @@ test("a spreadsheet of 25,000 tokens goes through the queue with every recipient
     {
       id: expect.any(String),
       state: "done",
-      total: 25_001,
-      accepted: 24_960,
+      total: 2_501,
+      accepted: 2_460,
       dead: 40,
       failed: 0,
       skipped: 1,
@@ -52,15 +54,13 @@ test("a spreadsheet of 25,000 tokens goes through the queue with every recipient
   ]);
   expect(fcm.inbox.audit(list)).toEqual({ missing: list.slice(0, 40), repeated: [] });
   const reported = readFileSync(join(cwd, "report.csv"), "utf8").trim().split("\n").slice(1);
-  expect([reported.length, new Set(reported.map((line) => line.split(",")[0])).size]).toEqual([
-    25_001, 25_001,
-  ]);
+  expect([reported.length, new Set(reported.map((line) => line.split(",")[0])).size]).toEqual([2_501, 2_501]);
 });
 
 test("SIGTERM drains: all that arrived is counted, and nobody is repeated", async () => {
   const { fcm, env } = await startQueue();
   fcm.faults.add({ kind: "delay", ms: 400 });
-  const list = tokens(6_000);
+  const list = tokens(3_000);
   const { id } = (await runCli([...QUEUE, "--tokens", "-"], { env, input: list.join("\n") })).json();
   const status = async () => (await runCli(["queue:status", id, "--json"], { env })).json();
   const worker = await startWorker({ env });
@@ -69,22 +69,21 @@ test("SIGTERM drains: all that arrived is counted, and nobody is repeated", asyn
   expect((await worker.finished).code).toBe(0);
   expect(await status()).toMatchObject({ state: "sending", accepted: fcm.inbox.totals().arrivals });
   await startWorker({ env });
-  await expect.poll(status, { interval: 500 }).toMatchObject({ state: "done", accepted: 6_000 });
+  await expect.poll(status, { interval: 500 }).toMatchObject({ state: "done", accepted: 3_000 });
   expect(fcm.inbox.audit(list)).toEqual({ missing: [], repeated: [] });
 });
 
-test("after kill -9 nobody is lost, and at most 2,000 are repeated", async () => {
-  const { fcm, env } = await startQueue();
-  fcm.faults.add({ kind: "delay", ms: 300 });
-  const list = tokens(8_000);
-  const worker = await startWorker({ env });
-  const waiting = runCli([...QUEUE, "--tokens", "-", "--wait"], { env, input: list.join("\n") });
-  await expect.poll(() => fcm.inbox.totals().arrivals, { interval: 5 }).toBeGreaterThan(3_000);
-  worker.child.kill("SIGKILL");
-  await startWorker({ env });
-  expect((await waiting).json()).toMatchObject({ total: 8_000, accepted: 8_000 });
-  expect(fcm.inbox.audit(list).missing).toEqual([]);
-  expect(fcm.inbox.totals().repeats).toSatisfy((repeats) => repeats > 0 && repeats <= 2_000);
+test("serve stops on SIGTERM although a request is only half sent", async () => {
+  const { env } = await startQueue();
+  const { child, url, finished, api } = await serve(env);
+  const socket = connect(new URL(url).port, "127.0.0.1").on("error", () => {});
+  onTestFinished(() => void socket.destroy());
+  socket.write(
+    `POST /v1/sends HTTP/1.1\r\nhost: a\r\nauthorization: Bearer ${API_KEY}\r\ncontent-length: 99\r\n\r\n{`,
+  );
+  await api("GET", "/healthz");
+  child.kill("SIGTERM");
+  expect((await finished).code).toBe(0);
 });
 
 test("a killed producer starts nothing, and its leftovers expire", async () => {

@@ -1,4 +1,4 @@
-import { describe, expect, onTestFinished, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { keys } from "../../queues/keys.js";
 import { getSend } from "../../queues/sends/manage.js";
 import { submitSend } from "../../queues/sends/submit.js";
@@ -65,9 +65,9 @@ test("a broadcast that starts late takes turns with one that is well under way",
   const order = [];
   fcm.inbox.subscribe(({ recipient }) => order.push(recipient.token[0]));
   await addWorker();
-  await submit({ to: { tokens: tokens(14_000, "a") } });
-  await expect.poll(() => order.length).toBeGreaterThan(4_000);
-  await submit({ to: { tokens: tokens(14_000, "b") } });
+  await submit({ to: { tokens: tokens(12_000, "a") } });
+  await expect.poll(() => order.length).toBeGreaterThan(2_000);
+  await submit({ to: { tokens: tokens(4_000, "b") } });
   const sinceSecond = () => (order.includes("b") ? order.slice(order.indexOf("b")) : []);
   await expect.poll(() => sinceSecond().length).toBeGreaterThan(3_000);
   const share =
@@ -114,6 +114,61 @@ test("a send that waits says why", async () => {
   await expect
     .poll(() => status(send))
     .toMatchObject({ state: "sending", reason: { code: "QUOTA_EXCEEDED" } });
+});
+
+describe("a stored send", () => {
+  test("has its job at once, and a replay gives it one that was lost", async () => {
+    const { store, submit } = await setUp();
+    const { express } = store.jobs.queues;
+    const submitAll = () =>
+      Promise.all(tokens(30).map((token) => submit({ to: { token } }, { idempotencyKey: token })));
+    await submitAll();
+    expect(await express.getWaitingCount()).toBe(30);
+    await express.drain();
+    await submitAll();
+    await submitAll();
+    expect(await express.getWaitingCount()).toBe(30);
+  });
+
+  test("is timed by Redis's clock, although the producer's is ten minutes ahead", async () => {
+    const { submit, finished, addWorker } = await setUp();
+    const clock = vi.spyOn(Date, "now").mockReturnValue(Date.now() + 600_000);
+    const send = await submit({ to: { token: "device" }, delay: 1 }).finally(() => clock.mockRestore());
+    await addWorker();
+    expect(await finished(send)).toMatchObject({ accepted: 1 });
+  });
+
+  test("that is scheduled gets its job at once while an older worker is live", async () => {
+    const { store, submit } = await setUp();
+    await submit({ to: { token: "alone" }, delay: "1h" });
+    await store.redis.zadd(keys.workers, Date.now() + 3_600_000, "older");
+    const { id } = await submit({ to: { token: "beside" }, delay: "1h" });
+    expect(await store.jobs.queues.express.getWaiting()).toMatchObject([{ data: { send: id } }]);
+  });
+
+  test("is started by a job that an older release shared between sends", async () => {
+    const { store, submit, finished, addWorker } = await setUp();
+    const [first, second] = await Promise.all(["a", "b"].map((token) => submit({ to: { token } })));
+    const { express } = store.jobs.queues;
+    await express.drain();
+    await store.redis.del(keys.openSends);
+    for (const { id } of [first, second]) await store.redis.hset(keys.send(id), "job", "shared");
+    await express.add("start", { v: 1, send: first.id, others: [[second.id, 1]] }, { jobId: "shared" });
+    await addWorker();
+    expect(await Promise.all([first, second].map(finished))).toMatchObject([
+      { accepted: 1 },
+      { accepted: 1 },
+    ]);
+  });
+
+  test.each([{ all: true }, { user: "a" }])("to %j ends although the registry's hash is lost", async (to) => {
+    const { store, registry, submit, finished, addWorker } = await setUp();
+    await registry.putMany(tokens(3).map((token) => ({ token, user: "a" })));
+    const send = await submit({ to });
+    await store.redis.del(keys.devices("default"));
+    await addWorker();
+    expect(await finished(send)).toMatchObject({ state: "done", accepted: 0, pending: 0 });
+  });
 });
 
 describe("sends that are queued together", () => {

@@ -1,6 +1,8 @@
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { keys } from "../../queues/keys.js";
 import { getSend, retrySend } from "../../queues/sends/manage.js";
 import { everyResult } from "../../queues/sends/results.js";
+import { AccessTokens } from "../../src/fcm/transport/accessTokens.js";
 import { runCli } from "../support/cli.js";
 import { setUp } from "./support.js";
 
@@ -63,6 +65,36 @@ test.each([
     skipped: 4 - reached.length,
   });
   expect(arrivals()).toEqual(reached.map((token) => `${token}: Hello`));
+});
+
+test("a resend after a 401 skips a device that changed hands while the access token was fetched", async () => {
+  const { fcm, registry, submit, finished, addWorker, arrivals } = await setUp();
+  await registry.put({ token: "moves", user: "a" });
+  fcm.faults.add({ kind: "revoke-access-tokens", token: "moves", times: 1 });
+  // The move happens as the worker turns to the token endpoint.
+  const { discard } = AccessTokens.prototype;
+  const spy = vi.spyOn(AccessTokens.prototype, "discard").mockImplementation(function (token) {
+    const moved = registry.put({ token: "moves", user: "b" });
+    const get = this.get.bind(this);
+    this.get = () => moved.then(get);
+    discard.call(this, token);
+  });
+  onTestFinished(() => spy.mockRestore());
+  await addWorker();
+  expect(await finished(await submit({ to: { user: "a" } }))).toMatchObject({ skipped: 1 });
+  expect(arrivals()).toEqual([]);
+});
+
+test("a send to several users that the first release stored skips a device that has signed out", async () => {
+  const { store, submit, finished, addWorker, arrivals, changeHands } = await setUpUser();
+  // That release stored bare tokens, and only the label says that they are users'.
+  const send = await submit({ to: { tokens: ["stays", "signs-out", "is-removed"] } });
+  const { to, ...spec } = JSON.parse(await store.redis.hget(keys.send(send.id), "spec"));
+  await store.redis.hset(keys.send(send.id), "spec", JSON.stringify({ ...spec, label: "2 users" }));
+  await changeHands();
+  await addWorker();
+  await finished(send);
+  expect(arrivals()).toEqual(["stays: Hello"]);
 });
 
 test.each(["queued", "direct"])(

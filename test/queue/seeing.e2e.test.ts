@@ -43,6 +43,30 @@ test("running sends are listed first, then finished and scheduled ones, each onc
     expect((await everyId(store, { limit: 4, state })).sort()).toEqual(ids.toSorted());
 });
 
+test.each([
+  ["scheduled", { at: Date.now() + 3_600_000 }],
+  ["running", {}],
+])(
+  "%s sends that share a time are each listed once, and a late page reads no earlier one",
+  async (_, timing) => {
+    const { redis, store, submit } = await setUp();
+    const sends = await Promise.all(
+      Array.from({ length: 900 }, () => submit({ to: { token: "a" }, ...timing })),
+    );
+    if (!timing.at) await store.redis.zadd("pushtap:sends:unfinished", ...sends.flatMap(({ id }) => [1, id]));
+    const query = { limit: 150, state: timing.at ? "scheduled" : "sending" };
+    const listed = [];
+    for (let cursor; cursor !== null; ) {
+      await redis.client.config("RESETSTAT");
+      const page = await listSends(store, { ...query, cursor });
+      listed.push(...page.sends.map(({ summary }) => summary.id));
+      cursor = page.next;
+    }
+    expect(listed.toSorted()).toEqual(sends.map(({ id }) => id).sort());
+    expect(await callsOf(redis, "zscore")).toBeLessThan(400);
+  },
+);
+
 test("a user's sends are found, however many users they name", async () => {
   const { store, submit } = await setUp();
   const crowd = Array.from({ length: 4_500 }, (_, index) => `u${index}`);

@@ -1,7 +1,8 @@
 import { expect, test } from "vitest";
 import { keys } from "../../queues/keys.js";
 import { getSend, waitForSend } from "../../queues/sends/manage.js";
-import { startQueue } from "../support/push.js";
+import { startDueSends } from "../../queues/worker/maintenance.js";
+import { startQueue, tokens } from "../support/push.js";
 import { otherClient } from "./support.js";
 
 /** A worker that FCM has answered once, and which therefore tries a single message before it stores it. */
@@ -66,6 +67,50 @@ test("a refused key pauses such a message, and a delay holds it back", async () 
   fcm.faults.clear();
   expect((await finished(job)).summary).toMatchObject({ accepted: 1 });
   expect(fcm.inbox.audit(["later", "paused"]).missing).toEqual(["later"]);
+});
+
+test("a scheduler's jobs are sent, each with its 64-bit id", async () => {
+  const { fcm, store, queue } = await setUp();
+  await queue.pause();
+  const job = await queue.upsertJobScheduler(
+    "daily",
+    { every: 200, limit: 2 },
+    { name: "send", data: { stands: "in" } },
+  );
+  const data = '{"to":{"token":"phone"},"data":{"order":9007199254740993}}';
+  for (const key of [job.id, "repeat:daily"]) await store.redis.hset(queue.toKey(key), "data", data);
+  await queue.resume();
+  await expect
+    .poll(() => fcm.inbox.list({ token: "phone" }).map(({ message }) => message.data.order))
+    .toEqual(["9007199254740993", "9007199254740993"]);
+});
+
+test("a repeated job that has lost its data is refused with that cause", async () => {
+  const { queue } = await setUp();
+  await queue.upsertJobScheduler("old", { every: 200, limit: 1 }, { name: "send" });
+  await expect
+    .poll(() => queue.getFailed())
+    .toMatchObject([{ failedReason: expect.stringContaining("version 5") }]);
+});
+
+test("a TTL counts from the end of a delay that was changed", async () => {
+  const { store, queue, finished } = await setUp();
+  const request = { to: { token: "later" }, title: "Hello", ttl: 300 };
+  // By its own fields, this job was due ten minutes ago.
+  const job = await queue.add("send", request, { delay: 3_600_000 });
+  await store.redis.hset(queue.toKey(job.id), { timestamp: Date.now() - 4_200_000 });
+  await job.changeDelay(900);
+  await startDueSends(store);
+  expect((await finished(job)).summary).toMatchObject({ accepted: 1 });
+});
+
+test("a refusal shortens a token that the job has in its condition", async () => {
+  const { queue } = await setUp();
+  const [token] = tokens(1);
+  await queue.add("send", { to: { condition: `'${token}' in topics` }, title: "Hello" });
+  await expect
+    .poll(() => queue.getFailed())
+    .toMatchObject([{ failedReason: expect.stringContaining("'device…xxxxxx'") }]);
 });
 
 test("a 64-bit id in a job stays exact, and a job that is not JSON fails once", async () => {

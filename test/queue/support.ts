@@ -38,3 +38,10 @@ export function otherClient(redis) {
 export async function usedMemory({ client }) {
   return Number(/used_memory:(\d+)/.exec(await client.info("memory"))[1]);
 }
+
+/** How often Redis has run a command, in scripts too. */
+export async function callsOf({ client }, command) {
+  return Number(
+    new RegExp(`cmdstat_${command}:calls=(\\d+)`).exec(await client.info("commandstats"))?.[1] ?? 0,
+  );
+}

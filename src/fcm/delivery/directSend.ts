@@ -1,4 +1,5 @@
 import { InputError } from "../../errors.js";
+import { collapseKeyOf } from "../message/content.js";
 import { msLeft, type Timing } from "../message/expiry.js";
 import { addressKindOf, type PreparedSend } from "../message/prepare.js";
 import {
@@ -21,7 +22,7 @@ export interface DirectOptions {
   onResult?(result: RecipientResult, progress: Readonly<Summary>): void;
   /** Called when a recipient starts to wait. If the message expires at the end of the wait, no attempt follows. */
   onRetry?(failure: RetryableFailure, waitMs: number, expires: boolean): void;
-  /** Asked just before each attempt. Those whom it leaves out are skipped. */
+  /** Returns the recipients to send to, just before each request. The rest are skipped. */
   recheck?: Recheck;
 }
 
@@ -32,11 +33,15 @@ const MAX_WAITING = 50_000;
 /** Once FCM has refused the project this many times in a row, the other recipients fail without a request. */
 const MAX_BLOCKED_IN_A_ROW = 100;
 const DEVICE_CHANGED = { outcome: "skipped", ...problemOf("DEVICE_CHANGED") } as const;
+const SUPERSEDED = { outcome: "skipped", ...problemOf("SUPERSEDED") } as const;
 const NOT_REACHED = { outcome: "pending", ...problemOf("INTERRUPTED") } as const;
 
 function needsQueue({ row, token }: Recipient): RecipientResult {
   return { row, token, outcome: "failed", ...problemOf("NEEDS_QUEUE") };
 }
+
+/** Each client's running sends that have a collapse key, oldest first. */
+const collapsing = new WeakMap<FcmClient, Set<DirectSend>>();
 
 /** One send from this process, with back-pressure and retries. */
 class DirectSend {
@@ -46,6 +51,10 @@ class DirectSend {
   readonly #dueAt = Date.now();
   readonly #summary = emptySummary();
   readonly #retries = new Map<NodeJS.Timeout, Recipient>();
+  readonly #collapseKey: string | undefined;
+  /** The older sends with the same collapse key, and the devices that a newer one has reached. */
+  #older: DirectSend[] = [];
+  readonly #superseded = new Set<string>();
   #inFlight = 0;
   #notReached = 0;
   #blocked: { failure: RetryableFailure; streak: number } | undefined;
@@ -57,17 +66,25 @@ class DirectSend {
     this.#client = client;
     this.#send = send;
     this.#options = options;
+    this.#collapseKey = collapseKeyOf(send.content);
   }
 
   async run(batches: RecipientBatches): Promise<Summary> {
     const stop = (): void => this.#dropRetries();
     this.#options.signal?.addEventListener("abort", stop);
+    const running = collapsing.get(this.#client) ?? new Set();
+    if (this.#collapseKey !== undefined) {
+      this.#older = [...running].filter((other) => other.#collapseKey === this.#collapseKey);
+      collapsing.set(this.#client, running.add(this));
+    }
     try {
       await this.#feed(batches);
     } finally {
       // Even if reading the recipients failed, those already read get their results.
       await this.#until(() => this.#summary.pending === this.#notReached);
       this.#options.signal?.removeEventListener("abort", stop);
+      running.delete(this);
+      this.#older = [];
     }
     if (this.#failure) throw this.#failure.error;
     return this.#summary;
@@ -114,13 +131,15 @@ class DirectSend {
         kind: addressKindOf(this.#send.audience),
         recipients,
         signal,
-        recheck:
-          recheck &&
-          (async (released) => {
-            const wanted = new Set(await recheck(released));
-            for (const recipient of released) if (!wanted.has(recipient)) finish(recipient, DEVICE_CHANGED);
-            return [...wanted];
-          }),
+        recheck: async (released) => {
+          const wanted = recheck && new Set(await recheck(released));
+          return released.filter((recipient) => {
+            if (wanted && !wanted.has(recipient)) finish(recipient, DEVICE_CHANGED);
+            else if (this.#superseded.size > 0 && this.#superseded.has(recipient.token))
+              finish(recipient, SUPERSEDED);
+            return unanswered.has(recipient);
+          });
+        },
         onVerdict: (recipient, verdict) => {
           unanswered.delete(recipient);
           this.#inFlight--;
@@ -150,6 +169,7 @@ class DirectSend {
       verdict.outcome === "blocked"
         ? { failure: verdict, streak: (this.#blocked?.streak ?? 0) + 1 }
         : undefined;
+    if (verdict.outcome === "accepted") for (const older of this.#older) older.#superseded.add(token);
     if (isFinal(verdict)) {
       this.#record({ row, token, ...verdict });
       return;

@@ -28,6 +28,7 @@ export function entryReader(push: ParsedPush, content: Content, warnings: string
   const patchFor = dataPatcher(push, content.data);
 
   function read(given: unknown, row: number): Recipient {
+    if (given instanceof InputError) throw given;
     const entry = parseInput(entrySchema, given, "INVALID_REQUEST");
     const { token, fid, user, locale, title, body, badge } = entry;
     const own: OwnFields = {};

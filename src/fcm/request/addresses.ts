@@ -25,6 +25,11 @@ export function shortToken(token: string): string {
   return `${token.slice(0, shown)}…${token.slice(token.length - shown)}`;
 }
 
+/** Shortens whatever could be a token in a text that quotes someone's input. */
+export function withShortTokens(text: string): string {
+  return text.replace(/[\w-]+:[\w-]{20,}|[\w-]{64,}/g, shortToken);
+}
+
 export function conditionProblem(condition: string): string | undefined {
   const topics: string[] = [];
   let shape = condition
@@ -49,5 +54,5 @@ export function conditionProblem(condition: string): string | undefined {
     return `expected terms joined by &&, || and !, such as "'news' in topics && !('sport' in topics)"`;
   }
   const wrong = topics.find((topic) => !TOPIC.test(topic));
-  return wrong === undefined ? undefined : `'${wrong}' is not a topic name`;
+  return wrong === undefined ? undefined : `'${withShortTokens(wrong)}' is not a topic name`;
 }

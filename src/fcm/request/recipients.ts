@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { tokenProblem } from "./addresses.js";
 import { type Problem, problemOf, type RecipientResult } from "./outcome.js";
 import { SeenTokens } from "./seenTokens.js";
@@ -36,6 +37,8 @@ export type RecipientBatches = Source<readonly Recipient[]>;
 export type TokenSource = Source<string | null>;
 
 const BATCH_SIZE = 1_000;
+/** Reading a long list lets the rest of the process run this often. */
+const YIELD_EVERY_MS = 20;
 const SHOWN_CHARS_OF_BAD_TOKEN = 300;
 
 /** Numbers the items from 1, and makes a recipient of each. `read` may leave an item out. */
@@ -45,7 +48,10 @@ export async function* inBatches<Item>(
 ): AsyncGenerator<Recipient[]> {
   let batch: Recipient[] = [];
   let row = 0;
+  let yieldedAt = performance.now();
   for await (const item of items) {
+    if (performance.now() - yieldedAt > YIELD_EVERY_MS)
+      yieldedAt = await nextTurn().then(() => performance.now());
     const recipient = read(item, ++row);
     if (recipient) batch.push(recipient);
     if (batch.length < BATCH_SIZE) continue;

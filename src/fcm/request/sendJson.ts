@@ -8,6 +8,8 @@ export const MAX_SEND_BYTES = 32 * 1024 * 1024;
 export const SMALL_SEND_BYTES = 16 * 1024;
 /** Far more than FCM's 4 KiB, as a request may hold translations and fields for each platform. */
 const MAX_MESSAGE_BYTES = 1024 * 1024;
+/** Room for 4 KiB in which every character is escaped. A larger entry fails without being parsed. */
+const MAX_ENTRY_BYTES = 64 * 1024;
 const MAX_TARGET_KEYS_LENGTH = 1_000;
 const KEY_SEARCH_BYTES = 64;
 
@@ -24,10 +26,16 @@ class UnparsedEntry {
   }
 
   parse(): unknown {
+    if (this.#end - this.#start > MAX_ENTRY_BYTES)
+      return new InputError(
+        "MESSAGE_TOO_LARGE",
+        "The entry is over 64 KiB, and FCM allows 4,096 bytes. Shorten it.",
+      );
     return parseExactJson(this.#body.subarray(this.#start, this.#end));
   }
 }
 
+/** Yields an `InputError` in place of an entry that is too large. */
 export function* parsedEntries(entries: Iterable<unknown>): Generator<unknown> {
   for (const entry of entries) yield entry instanceof UnparsedEntry ? entry.parse() : entry;
 }

@@ -31,7 +31,7 @@ export interface Attempt {
   urgent?: boolean;
   /** Once aborted, requests in flight finish, and the other recipients get no verdict. */
   signal?: StopFlag;
-  /** Asked after the wait for the rate limit. Those whom it leaves out get no verdict. */
+  /** Returns the recipients to send to, just before each request. The rest get no verdict. */
   recheck?: Recheck;
   onVerdict(recipient: Recipient, verdict: Verdict): void;
 }
@@ -74,10 +74,21 @@ export class FcmClient {
     const authorised = isExpired() ? EXPIRED : await this.#authorise();
     if ("outcome" in authorised) return answerAll(recipients, authorised);
 
-    const send = async (released: readonly Recipient[]): Promise<void> => {
+    const send = async (released: readonly Recipient[], auth = authorised): Promise<void> => {
       const wanted = recheck ? await recheck(released) : released;
       if (isExpired()) return answerAll(wanted, EXPIRED);
-      await this.#postAll(authorised, wanted, bodyBuilder(content, kind, timing()), attempt);
+      // After a 401, a recipient is checked again and sent once more with a new access token.
+      const refused: Recipient[] = [];
+      await this.#postAll(auth, wanted, bodyBuilder(content, kind, timing()), kind, (recipient, verdict) => {
+        const isStale =
+          auth === authorised && verdict.outcome === "blocked" && verdict.code === "UNAUTHENTICATED";
+        if (isStale) refused.push(recipient);
+        else onVerdict(recipient, verdict);
+      });
+      if (refused.length === 0) return;
+      this.#tokens.discard(auth.accessToken);
+      const renewed = await this.#authorise();
+      return "outcome" in renewed ? answerAll(refused, renewed) : send(refused, renewed);
     };
     const errors: unknown[] = [];
     const keep = (error: unknown): void => void errors.push(error);
@@ -118,7 +129,8 @@ export class FcmClient {
     auth: Authorised,
     recipients: readonly Recipient[],
     bodyFor: (recipient: Recipient) => string,
-    { kind, onVerdict }: Attempt,
+    kind: AddressKind,
+    onVerdict: Attempt["onVerdict"],
   ): Promise<void> {
     return new Promise((resolve) => {
       let unanswered = recipients.length;
@@ -133,28 +145,14 @@ export class FcmClient {
     });
   }
 
-  #post(
-    auth: Authorised,
-    body: string,
-    kind: AddressKind,
-    done: (verdict: Verdict) => void,
-    renewed = false,
-  ): void {
+  #post(auth: Authorised, body: string, kind: AddressKind, done: (verdict: Verdict) => void): void {
     let resends = 0;
     const onReply = (reply: Reply): void => {
       if (reply.kind === "unprocessed" && resends++ < MAX_RESENDS) {
         this.#pool.request({ headers: auth.headers, body, onReply });
         return;
       }
-      const verdict = reply.kind === "response" ? judgeResponse(reply, kind) : this.#judgeNoResponse(reply);
-      if (renewed || verdict.outcome !== "blocked" || verdict.code !== "UNAUTHENTICATED") {
-        done(verdict);
-        return;
-      }
-      this.#tokens.discard(auth.accessToken);
-      void this.#authorise().then((fresh) =>
-        "outcome" in fresh ? done(fresh) : this.#post(fresh, body, kind, done, true),
-      );
+      done(reply.kind === "response" ? judgeResponse(reply, kind) : this.#judgeNoResponse(reply));
     };
     this.#pool.request({ headers: auth.headers, body, onReply });
   }

@@ -5,6 +5,8 @@ const MAX_CONNECTIONS = 20;
 const IDLE_LIMIT_MS = 120_000;
 /** After a failed handshake the pool opens no further connection for this long. */
 const GROWTH_PAUSE_MS = 1_000;
+const STALL_MS = 500;
+const MAX_STALL_MS = 60_000;
 
 /** Long-lived HTTP/2 connections to one origin, opened as load demands. Requests beyond them wait in order. */
 export class ConnectionPool {
@@ -16,6 +18,9 @@ export class ConnectionPool {
   /** One timer watches all deadlines; a timer per request would cost a tenth of the CPU. */
   #watchdog: NodeJS.Timeout | undefined;
   #dispatching = false;
+  #watchedAt = 0;
+  /** How long this process has lately been unable to run, and when that last happened. */
+  #stall = { ms: 0, endedAt: 0 };
 
   constructor(origin: string, network: NetworkSettings) {
     this.#origin = origin;
@@ -25,6 +30,7 @@ export class ConnectionPool {
   request(exchange: Exchange): void {
     if (!this.#watchdog) {
       for (const connection of this.#connections) connection.retireIfIdleSince(Date.now() - IDLE_LIMIT_MS);
+      this.#watchedAt = Date.now();
       this.#watchdog = setInterval(() => this.#watch(), Math.min(100, this.#network.timeoutMs / 4));
     }
     this.#waiting.push(exchange);
@@ -75,8 +81,21 @@ export class ConnectionPool {
     for (const exchange of this.#waiting.splice(0)) exchange.onReply({ kind: "unconnected", error });
   }
 
+  /** An answer may lie unread after this process has stalled. Calling that a timeout would send the message twice. */
+  #cutoff(): number {
+    const { timeoutMs } = this.#network;
+    const now = Date.now();
+    const gapMs = now - this.#watchedAt;
+    this.#watchedAt = now;
+    if (gapMs > STALL_MS) this.#stall = { ms: this.#stall.ms + gapMs, endedAt: now };
+    else if (now - this.#stall.endedAt > timeoutMs) this.#stall.ms = 0;
+    // A process that keeps stalling must still notice a dead connection.
+    return now - timeoutMs - Math.min(this.#stall.ms, MAX_STALL_MS);
+  }
+
   #watch(): void {
-    for (const connection of [...this.#connections]) connection.expire(Date.now() - this.#network.timeoutMs);
+    const cutoff = this.#cutoff();
+    for (const connection of [...this.#connections]) connection.expire(cutoff);
     this.#connections = this.#connections.filter(({ state, isBusy }) => state !== "retired" || isBusy);
     this.#dispatch();
     if (this.#waiting.length > 0 || this.#connections.some(({ isBusy }) => isBusy)) return;
