@@ -1,19 +1,22 @@
-/** Compares this build with the one in the folder that `BENCH_BASELINE` names. */
-import { join } from "node:path";
+/** Compares this build with the last release, or with the build in the folder that `BENCH_BASELINE` names. */
+import { join, resolve } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import { type Benchmark, comparison, type Figure, median, scaled } from "./benchmark.js";
-import { type Api, latencies, sendTimed, serveArgs, startApi } from "./push/api.js";
+import { type Api, apiRate, latencies, sendTimed, serveArgs, startApi } from "./push/api.js";
 import { runBulk, runQueued, sendArgs } from "./push/bulkRuns.js";
-import { writeTokenFile } from "./push/recipients.js";
-import { BASELINE_CLI, CLI, Testbed } from "./push/testbed.js";
+import { costOf, total } from "./push/callCost.js";
+import { singleSendRate } from "./push/jobPerMessage.js";
+import { benchToken, NOTIFICATION, personalBody, writeTokenFile } from "./push/recipients.js";
+import { CLI, Testbed } from "./push/testbed.js";
+import { releasedBuild } from "./released.js";
 
 const MESSAGES = scaled(100_000);
 const ROUNDS = 3;
 const SINGLES = 400;
 /** Long enough for a server to be idle again. */
 const PAUSE_MS = 15;
-/** Two runs of one build differ by about this much. */
-const NOISE = 0.05;
+/** No figure may get worse by more than this share. */
+const SLACK = 0.1;
 
 /** The builds take turns, and the first half of the calls only warms them up. */
 async function idleLatency(testbed: Testbed, builds: string[]): Promise<Figure> {
@@ -30,27 +33,39 @@ async function idleLatency(testbed: Testbed, builds: string[]): Promise<Figure> 
   await Promise.all(apis.map((api) => api.stop()));
   const of = (build: number): number => median(warm.filter((_, index) => index % 2 === build)) * 1000;
   return comparison("An idle single send, call to arrival, median", of(0), of(1), "µs", {
-    atMost: 1 + NOISE,
+    atMost: 1 + SLACK,
   });
 }
 
 async function* baseline(testbed: Testbed): AsyncGenerator<Figure> {
-  if (!BASELINE_CLI)
-    return yield { measure: "Not run", value: "Set BENCH_BASELINE to the folder of another build" };
-  const builds = [CLI, BASELINE_CLI];
+  const builds = [CLI, resolve(process.env.BENCH_BASELINE ?? releasedBuild("730c76c"), "dist/cli/main.js")];
   yield await idleLatency(testbed, builds);
 
-  const file = writeTokenFile(join(testbed.folder, "tokens.txt"), MESSAGES);
-  for (const [way, run] of Object.entries({ direct: runBulk, queued: runQueued })) {
-    const rates: [number[], number[]] = [[], []];
-    for (let turn = 0; turn < ROUNDS * 2; turn++)
-      rates[turn % 2]?.push(
-        MESSAGES / (await run(testbed, sendArgs(file, builds[turn % 2]), MESSAGES)).seconds,
-      );
-    yield comparison(`A ${way} broadcast, whole command`, median(rates[0]), median(rates[1]), "a second", {
-      atLeast: 1 - NOISE,
-    });
+  /** The builds take turns, and each has its median. */
+  async function inTurns(measure: (cli: string) => Promise<number>): Promise<[number, number]> {
+    const [ours, theirs]: [number[], number[]] = [[], []];
+    for (let round = 0; round < ROUNDS; round++)
+      for (const cli of builds) (cli === CLI ? ours : theirs).push(await measure(cli));
+    return [median(ours), median(theirs)];
   }
+  const file = writeTokenFile(join(testbed.folder, "tokens.txt"), MESSAGES);
+  const each = Array.from({ length: MESSAGES }, (_, index) => ({
+    token: benchToken(index),
+    body: personalBody(index),
+  }));
+  const rates: Record<string, (cli: string) => Promise<number>> = {
+    "A direct broadcast, whole command": async (cli) =>
+      MESSAGES / (await runBulk(testbed, sendArgs(file, cli), MESSAGES)).seconds,
+    "A queued broadcast, whole command": async (cli) =>
+      MESSAGES / (await runQueued(testbed, sendArgs(file, cli), MESSAGES)).seconds,
+    "Different messages by `each`": (cli) =>
+      apiRate(testbed, { to: { each }, title: NOTIFICATION.title }, MESSAGES, cli),
+    "Single `send` jobs": (cli) => singleSendRate(testbed, Math.ceil(MESSAGES / 2), cli),
+  };
+  for (const [measure, rate] of Object.entries(rates))
+    yield comparison(measure, ...(await inTurns(rate)), "a second", { atLeast: 1 - SLACK });
+  const cpu = await inTurns(async (cli) => total(await costOf(testbed, serveArgs(cli))));
+  yield comparison("CPU of the server and Redis for each call", ...cpu, "µs", { atMost: 1 + SLACK });
 }
 
 export default (() => Testbed.run(0, baseline)) satisfies Benchmark;

@@ -1,24 +1,12 @@
 import { join } from "node:path";
 import { type Benchmark, comparison, type Figure, median, scaled, whole } from "./benchmark.js";
-import { startApi } from "./push/api.js";
+import { apiRate } from "./push/api.js";
 import { runQueued, sendArgs, templateArgs } from "./push/bulkRuns.js";
 import { benchToken, NOTIFICATION, personalBody, writeOrderFile, writeTokenFile } from "./push/recipients.js";
 import { Testbed } from "./push/testbed.js";
 
 const MESSAGES = scaled(100_000);
 const ROUNDS = 3;
-
-/** Messages a second from the call to the last arrival, so that reading and storing the request count too. */
-async function apiRate(testbed: Testbed, request: object): Promise<number> {
-  const body = JSON.stringify(request);
-  const api = await startApi(testbed, testbed.freshRedis());
-  const startedAt = performance.now();
-  await api.post(body);
-  await testbed.awaitArrivals(MESSAGES);
-  const seconds = (performance.now() - startedAt) / 1000;
-  await Promise.all([api.stop(), testbed.takeArrivals()]);
-  return MESSAGES / seconds;
-}
 
 /** Takes turns between a personal send and a broadcast, and compares their medians. */
 async function toBroadcast(
@@ -40,8 +28,8 @@ async function* personal(testbed: Testbed): AsyncGenerator<Figure> {
   const each = tokens.map((token, index) => ({ token, body: personalBody(index) }));
   yield await toBroadcast(
     "`each`",
-    () => apiRate(testbed, { to: { each }, title: NOTIFICATION.title }),
-    () => apiRate(testbed, { to: { tokens }, ...NOTIFICATION }),
+    () => apiRate(testbed, { to: { each }, title: NOTIFICATION.title }, MESSAGES),
+    () => apiRate(testbed, { to: { tokens }, ...NOTIFICATION }, MESSAGES),
   );
 
   const orders = writeOrderFile(join(testbed.folder, "orders.csv"), MESSAGES);

@@ -43,3 +43,15 @@ export async function latencies(testbed: Testbed, sentAt: readonly number[], oth
   const { timed } = await testbed.takeArrivals();
   return sentAt.map((time, index) => (timed[`timed-${index}`] ?? Number.POSITIVE_INFINITY) - time);
 }
+
+/** Messages a second from the call to the last arrival, so that reading and storing the request count too. */
+export async function apiRate(testbed: Testbed, request: object, count: number, cli = CLI): Promise<number> {
+  const body = JSON.stringify(request);
+  const api = await startApi(testbed, testbed.freshRedis(), serveArgs(cli));
+  const startedAt = performance.now();
+  await api.post(body);
+  await testbed.awaitArrivals(count);
+  const seconds = (performance.now() - startedAt) / 1000;
+  await Promise.all([api.stop(), testbed.takeArrivals()]);
+  return count / seconds;
+}

@@ -27,13 +27,13 @@ export function templateArgs(orderFile: string): string[] {
   return [CLI, "fcm:send", "--tokens", orderFile, "--template", ...text];
 }
 
-/** `fcm:send --queue --wait` with one worker and a fresh Redis. The figures are the producer's. */
+/** `fcm:send --queue --wait` with one worker and, by default, a fresh Redis. The figures are the producer's. */
 export async function runQueued(
   testbed: Testbed,
   args: string[],
   count: number,
+  settings = testbed.freshRedis(),
 ): Promise<BulkRun & { worker: Measured }> {
-  const settings = testbed.freshRedis();
   const worker = await testbed.startWorker(settings, args[0]);
   const run = await runBulk(testbed, [...args, "--queue", "--wait"], count, settings);
   return { ...run, worker: await worker.stop() };

@@ -40,7 +40,7 @@ export async function adminJobRate(testbed: Testbed, count: number): Promise<num
   return Math.max(...rates);
 }
 
-export function singleSendRate(testbed: Testbed, count: number): Promise<number> {
+export function singleSendRate(testbed: Testbed, count: number, cli = CLI): Promise<number> {
   const dataFor = (token: string): object => ({ to: { token }, ...NOTIFICATION });
-  return drain(testbed, count, QUEUE_NAMES.express, dataFor, [CLI, "worker"]);
+  return drain(testbed, count, QUEUE_NAMES.express, dataFor, [cli, "worker"]);
 }

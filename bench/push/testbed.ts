@@ -32,9 +32,6 @@ export interface Running {
 export const CLI = packagePath("dist/cli/main.js");
 export const ADMIN_PEER = packagePath("dist/bench/push/adminPeer.js");
 export const LIBRARY_SEND = packagePath("dist/bench/push/librarySend.js");
-/** The command of another build to compare with. */
-export const BASELINE_CLI =
-  process.env.BENCH_BASELINE && resolve(process.env.BENCH_BASELINE, "dist/cli/main.js");
 export const UNSTORED_API = packagePath("dist/bench/push/unstoredApi.js");
 const METER = packagePath("dist/bench/push/meter.js");
 const MINIMAL_SERVER = packagePath("dist/bench/push/minimalServer.js");

@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { readHistory } from "../../queues/history.js";
 import { listSends, SEND_CURSOR } from "../../queues/sends/list.js";
 import { cancelSend } from "../../queues/sends/manage.js";
-import { otherClient, setUp } from "./support.js";
+import { callsOf, otherClient, setUp } from "./support.js";
 
 async function everyId(store, query) {
   const ids = [];
