@@ -19,14 +19,20 @@ function readLua(name: string): string {
   return readFileSync(packagePath("queues", "lua", `${name}.lua`), "utf8");
 }
 
-function scriptOf(body: () => string, { evenWhenFull, constants = {} }: ScriptOptions): Script {
+/**
+ * Returns the script that these files of `queues/lua` make in this order. Redis runs it as one atomic step.
+ * It reads the time as `now`, and starts each key with `prefix`.
+ */
+export function luaScript(
+  files: string | readonly string[],
+  { evenWhenFull, constants = {} }: ScriptOptions = {},
+): Script {
   let source: string | undefined;
   let digest = "";
   return (redis, ...args) => {
     source ??= [
       ...Object.entries(constants).map(([name, value]) => `local ${name} = ${JSON.stringify(value)}`),
-      readLua("shared/prelude"),
-      body(),
+      ...["shared/prelude", files].flat().map(readLua),
     ].join("\n");
     digest ||= createHash("sha1").update(source).digest("hex");
     const own = redis instanceof Connection ? redis : undefined;
@@ -44,21 +50,4 @@ function scriptOf(body: () => string, { evenWhenFull, constants = {} }: ScriptOp
       return redis.call("eval", [source ?? "", ...all]);
     });
   };
-}
-
-/**
- * Returns the script that these files of `queues/lua` make in this order. Redis runs it as one atomic step.
- * It reads the time as `now`, and starts each key with `prefix`.
- */
-export function luaScript(files: string | readonly string[], options: ScriptOptions = {}): Script {
-  return scriptOf(() => [files].flat().map(readLua).join("\n"), options);
-}
-
-export function script(body: string, options: ScriptOptions = {}): Script {
-  return scriptOf(() => body, options);
-}
-
-/** The Lua expression for a key that TypeScript builds from one name, with a Lua variable as that name. */
-export function luaKey(key: (name: string) => string, variable: string): string {
-  return `prefix .. '${key(`' .. ${variable} .. '`).slice("pushtap:".length)}'`;
 }
