@@ -6,8 +6,8 @@ import type { WaitOptions } from "../phones/eventWatch.js";
 import { type PayloadPart, Phone } from "../phones/phone.js";
 
 declare module "vitest" {
-  // biome-ignore lint/suspicious/noExplicitAny: the type parameter must repeat vitest's own
-  interface Matchers<T = any> {
+  // Its type parameters differ between vitest's releases, and may be left out.
+  interface Matchers {
     /** Waits for an event whose payload holds `payload`. With `.not`, the name may be left out. */
     toFire<Name extends EventName>(
       name?: Name,

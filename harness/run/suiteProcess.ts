@@ -151,7 +151,8 @@ async function run(job: SuiteJob): Promise<void> {
       css: { postcss: {} },
     },
   );
-  await vitest.standalone();
+  // vitest 4.1 renamed this method.
+  await (vitest.standalone ?? vitest.init).call(vitest);
   const project = vitest.getRootProject();
   // vitest's own search never looks inside node_modules, where the built-in suites are.
   const files = [

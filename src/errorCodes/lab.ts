@@ -15,7 +15,8 @@ export const labErrors = {
   INVALID_RIG: "A rig module cannot be loaded, or does not return a rig.",
   INVALID_STUBS: "The module in app.stubs cannot be loaded, or stubs a function that the build lacks.",
   LAB_GONE: "The lab's process stopped answering the process that runs the tests.",
-  LAB_PACKAGES_MISSING: "An optional npm package that the lab needs is not installed.",
+  LAB_PACKAGES_MISSING:
+    "An optional npm package that the lab needs is not installed, or has another version.",
   LEASE_BUSY: "Another job kept the phone, rig or reader for longer than the wait allows.",
   LEASE_LOST: "The phone's lease expired during the run, so another job may be using it.",
   METHOD_NOT_FOUND: "The app's build has no bridge function of that name.",

@@ -2,11 +2,9 @@ import { readFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { z } from "zod";
-import { packageFolder, requireLabPackages } from "../../../harness/core/peers.js";
+import { installedVersion, type LabUse, requireLabPackages } from "../../../harness/core/peers.js";
 import { messageOf } from "../../../src/errors.js";
-import { type Check, type Finding, isOlder, type Machine } from "./check.js";
-
-const OLDEST = "3";
+import type { Check, Finding, Machine } from "./check.js";
 
 const packages = z.record(z.string(), z.string()).optional();
 const manifestSchema = z.object({
@@ -33,25 +31,13 @@ function appiumHome({ environment, folder }: Machine): string {
   return dependsOnAppium ? project : join(homedir(), ".appium");
 }
 
-function labFinding(): Finding {
+function packagesFinding(name: string, uses: LabUse[], message: string): Finding {
   try {
-    requireLabPackages();
-    return { name: "lab", status: "ok", message: "The optional packages are installed." };
+    requireLabPackages(uses);
+    return { name, status: "ok", message };
   } catch (error) {
-    return { name: "lab", status: "warning", message: messageOf(error) };
+    return { name, status: "warning", message: messageOf(error) };
   }
-}
-
-function appiumFinding(): Finding {
-  const folder = packageFolder("appium");
-  const version = folder && readManifest(folder)?.version;
-  if (version && !isOlder(version, OLDEST))
-    return { name: "appium", status: "ok", message: `Appium ${version}.` };
-  const message = version
-    ? `Appium ${version} is older than ${OLDEST}.`
-    : "Appium is not installed. Only the lab needs it.";
-  const fix = `Run "npm install --save-dev appium@${OLDEST}".`;
-  return { name: "appium", status: "warning", message, fix };
 }
 
 function driverFinding(driver: string, phones: string, home: string): Finding {
@@ -65,8 +51,8 @@ function driverFinding(driver: string, phones: string, home: string): Finding {
 export const checkAppium: Check = async (machine) => {
   const home = appiumHome(machine);
   return [
-    labFinding(),
-    appiumFinding(),
+    packagesFinding("lab", ["suites"], `vitest ${installedVersion("vitest")} runs its tests.`),
+    packagesFinding("appium", ["phones", "server"], `Appium ${installedVersion("appium")}, for real phones.`),
     driverFinding("uiautomator2", "Android phones", home),
     // This driver needs Xcode.
     ...(machine.platform === "darwin" ? [driverFinding("xcuitest", "iPhones", home)] : []),

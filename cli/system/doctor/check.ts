@@ -29,7 +29,3 @@ export const PATIENCE_MS = 5_000;
 export function fixOn({ platform }: Machine, fixes: Fixes): string {
   return platform === "darwin" || platform === "win32" ? fixes[platform] : fixes.linux;
 }
-
-export function isOlder(version: string, least: string): boolean {
-  return version.localeCompare(least, "en", { numeric: true }) < 0;
-}

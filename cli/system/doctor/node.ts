@@ -1,4 +1,5 @@
-import { type Check, type Fixes, fixOn, isOlder } from "./check.js";
+import { isOlder } from "../../../harness/core/peers.js";
+import { type Check, type Fixes, fixOn } from "./check.js";
 
 const OLDEST = "20.19";
 const UPGRADE: Fixes = {

@@ -1,3 +1,4 @@
+import { isOlder } from "../../../harness/core/peers.js";
 import { Deployment } from "../../../queues/deployment.js";
 import { redisSetting } from "../../../queues/redis/address.js";
 import { type Info, OLDEST_VERSION, readInfo, tryWrite } from "../../../queues/redis/inspection.js";
@@ -7,7 +8,7 @@ import { reachRedis } from "../../../queues/redis/server.js";
 import { messageOf } from "../../../src/errors.js";
 import { Projects } from "../../../src/fcm/account/projects.js";
 import { dataFolder } from "../../../src/settings/environment.js";
-import { type Check, type Finding, type Fixes, fixOn, isOlder, type Machine, PATIENCE_MS } from "./check.js";
+import { type Check, type Finding, type Fixes, fixOn, type Machine, PATIENCE_MS } from "./check.js";
 import { versionOf } from "./programVersion.js";
 
 /** The version that BullMQ recommends. */
