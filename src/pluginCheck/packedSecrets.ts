@@ -3,7 +3,6 @@ import { basename, join, relative, resolve, sep } from "node:path";
 import { errorFinding, type Findings, noFindings, warningFinding } from "../events/findings.js";
 import { Codebase } from "../events/php/codebase.js";
 import { installedPackages, NATIVEPHP_PACKAGE, readComposerJson } from "../events/php/composer.js";
-import { matchesWildcard } from "../events/php/literals.js";
 import { PLUGIN_TYPE } from "../events/plugins/installed.js";
 import { filesUnder } from "../events/sourceTree.js";
 import { parseDotenv } from "../settings/dotenv.js";
@@ -11,6 +10,7 @@ import { loadEnvironment } from "../settings/environment.js";
 import { readUserText } from "../userFiles.js";
 import { readAppSettings } from "./appSettings.js";
 import { readBuildRules } from "./buildRules.js";
+import { cleanedEnv, isExcluded } from "./cleanup.js";
 import { PLATFORMS, type Platform } from "./nativeSources.js";
 
 const UNSEARCHED_FOLDERS = /^(\.git|node_modules|vendor|nativephp)$/;
@@ -36,26 +36,6 @@ function secretSettings(text: string): string[] {
         value && (SERVER_SECRET.test(name) || REDIS_PASSWORD.test(value) || holdsServiceAccount(value)),
     )
     .map(([name]) => name);
-}
-
-/** NativePHP drops single lines by their text before `=`, so it misses `export NAME=` and a value's later lines. */
-function cleanedEnv(text: string, patterns: readonly string[]): string {
-  const isDropped = (key: string): boolean =>
-    key.startsWith("#") || patterns.some((one) => matchesWildcard(one, key));
-  return text
-    .split("\n")
-    .filter((line) => !isDropped(line.replace(/=.*/s, "")))
-    .join("\n");
-}
-
-/** Matches as rsync does. The iOS build anchors each pattern at the app's root, and the Android build does not. */
-function isExcluded(path: string, pattern: string, platform: Platform): boolean {
-  const wildcards: Record<string, string> = { "**": ".*", "*": "[^/]*", "?": "[^/]" };
-  const body = pattern
-    .replace(/^\/|\/$/g, "")
-    .replace(/\*\*|\W/g, (token) => wildcards[token] ?? `\\${token}`);
-  const start = platform === "ios" || pattern.startsWith("/") ? "^" : "(^|/)";
-  return new RegExp(`${start}${body}${pattern.endsWith("/") ? "/" : "(/|$)"}`).test(path);
 }
 
 /** Whether NativePHP builds this Laravel app for phones. A backend's secrets are where they belong. */

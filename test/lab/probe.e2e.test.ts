@@ -75,7 +75,7 @@ describe.each(LARAVELS)("on Laravel $major", (laravel) => {
 
   test.each([[{}], [{ PUSHTAP_PROBE_KEY: "short" }]])("it is inert with %j", async (settings) => {
     const [lab, { php }] = [await startLab(), installApp(settings)];
-    expect(await php("get", lab.offerPairing("pixel").route)).toEqual({ status: 404 });
+    expect(await php("get", lab.offerPairing("pixel").route)).toEqual({ status: 302, location: "/login" });
     expect(await php("dispatch")).toMatchObject({ heard: [42], isListening: false });
   });
 

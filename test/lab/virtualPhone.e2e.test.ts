@@ -59,9 +59,9 @@ describe.each(LARAVELS)("on Laravel $major", (laravel) => {
     await phone.send(NOTE, '{"text":"","id":1234567890123456789}');
     expect(await seen()).toBe("cli 1234567890123456789");
     await phone.send("App\\Events\\Missing", "{}");
-    expect(phone.take("log")).toContainEqual(
-      expect.objectContaining({ text: expect.stringMatching(/not exist: App.Events.Missing/) }),
-    );
+    expect(phone.take("warning")).toMatchObject([
+      { text: expect.stringMatching(/App.Events.Missing does not exist/) },
+    ]);
   });
 
   test("the app reaches nothing of its .env or its config, and its folder stays as it was", async () => {
@@ -85,7 +85,7 @@ describe.each(LARAVELS)("on Laravel $major", (laravel) => {
         'shipped' => ['driver' => 'sqlite', 'database' => __DIR__.'/../database/catalogue.sqlite']]];`,
       "database/catalogue.sqlite": "",
       "config/cache.php": `return ['default' => 'redis', 'stores' => ['redis' => ['driver' => 'redis']]];`,
-      "config/queue.php": `return ['default' => 'redis', 'connections' => ['redis' => ['driver' => 'redis']]];`,
+      "config/queue.php": `return ['default' => 'own', 'connections' => ['own' => ['driver' => 'background']]];`,
       "config/mail.php": `return ['default' => 'smtp', 'from' => ['address' => 'a@example.com', 'name' => 'A'], 'mailers' => ['smtp' => ['transport' => 'smtp', ${at}]]];`,
       "config/logging.php": `return ['default' => 'own', 'channels' => ['own' => ['driver' => 'single', 'path' => '${outside}/own.log']]];`,
       "config/filesystems.php": `return ['default' => 'own', 'disks' => ['own' => ['driver' => 'local', 'root' => '${outside}/disk']]];`,

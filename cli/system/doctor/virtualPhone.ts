@@ -4,8 +4,7 @@ import { findBrowsers } from "../../../simulators/phone/browser/findBrowser.js";
 import { launchBrowser } from "../../../simulators/phone/browser/launch.js";
 import { Journal } from "../../../simulators/phone/journal.js";
 import { findPhp } from "../../../simulators/phone/virtual/findPhp.js";
-import { firstStart } from "../../../simulators/phone/virtual/firstStart.js";
-import { startPhp } from "../../../simulators/phone/virtual/phpRuntime.js";
+import { PhpRuntime } from "../../../simulators/phone/virtual/phpRuntime.js";
 import { codeOf, messageOf } from "../../../src/errors.js";
 import { checkPackedSecrets, isPhoneApp } from "../../../src/pluginCheck/packedSecrets.js";
 import type { Check, Finding, Machine } from "./check.js";
@@ -38,8 +37,8 @@ async function describeChromium({ environment }: Machine): Promise<string> {
 
 async function bootApp(folder: string, { environment }: Machine): Promise<string> {
   const { setup, nativePhp } = await prepareBuild(folder, environment);
-  const runtime = await startPhp(setup, "android", new Journal());
-  await firstStart(runtime).finally(runtime.close);
+  const runtime = await PhpRuntime.start(setup, "android", new Journal());
+  await runtime.install(setup.source, { keepsData: false }).finally(() => runtime.close());
   return `${folder} boots and migrates, ${nativePhp.version ? `with NativePHP ${nativePhp.version}` : "without NativePHP"}.`;
 }
 

@@ -4,6 +4,7 @@ declare(strict_types=1);
 
 namespace Pushtap\Probe;
 
+use Illuminate\Contracts\Http\Kernel;
 use Illuminate\Foundation\Http\Events\RequestHandled;
 use Illuminate\Support\ServiceProvider;
 use Native\Mobile\Edge\NativeRouter;
@@ -35,7 +36,7 @@ final class ProbeServiceProvider extends ServiceProvider
         $this->app->instance(Reporter::class, $reporter);
         $screens = $hasScreens ? $this->observeScreens($reporter) : null;
 
-        // A listener's answer would stop `Event::until`, so this one gives none.
+        // A listener's answer would stop `Event::until`, so this one returns none.
         $this->app['events']->listen('*', function (string $name, array $arguments) use ($reporter, $screens): void {
             $event = $arguments[0] ?? null;
             $isOwn = $screens?->isFetchingCommands() && str_starts_with($name, self::SCREEN_EVENTS);
@@ -43,8 +44,8 @@ final class ProbeServiceProvider extends ServiceProvider
                 $reporter->event($name, get_object_vars($event));
             }
         });
-        $this->app['router']->get('/_pushtap/pair', PairController::class);
-        $this->app['router']->get(Commands::ROUTE, Commands::class);
+        // After every provider has booted, so that the app can put no middleware before this one.
+        $this->app->booted(fn () => $this->callAfterResolving(Kernel::class, fn (Kernel $kernel) => $kernel->prependMiddleware(LabRoutes::class)));
     }
 
     private function observeScreens(Reporter $reporter): ScreenObserver

@@ -117,6 +117,14 @@ export class NativeScreens implements App {
     await this.#app.end();
   }
 
+  endTest(): Promise<void> {
+    return this.#app.endTest();
+  }
+
+  setOffline(isOffline: boolean): Promise<void> {
+    return this.#app.setOffline(isOffline);
+  }
+
   uninstall(): Promise<void> {
     return this.#app.uninstall();
   }

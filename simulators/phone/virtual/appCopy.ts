@@ -1,77 +1,129 @@
-import { constants } from "node:fs";
-import { appendFile, copyFile, mkdir, readdir, realpath, rm, stat, symlink } from "node:fs/promises";
-import { join, relative, sep } from "node:path";
-
-/** What a build leaves out or a phone makes anew, and the files that would point Vite at its development server. */
-const LEFT_OUT = new RegExp(
-  [
-    "(^|/)(\\.git|node_modules)$",
-    "^(storage|nativephp|lab-report|\\.pushtap|bootstrap/cache)$",
-    "^public/(storage|_assets|(android-|ios-)?hot)$",
-    "^database/database\\.sqlite",
-  ].join("|"),
-);
-/** Packages are linked. Composer's own files are copied, because they find the app's classes from their own path. */
-const PACKAGE = /^vendor\/[^/]+\/[^/]+$/;
-const OWN_DATABASE = /^(database|.+\.connection)\.sqlite/;
-const STORAGE = ["app/public", "framework/cache/data", "framework/sessions", "framework/views", "logs"];
+import {
+  appendFileSync,
+  constants,
+  copyFileSync,
+  lstatSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
+import { dirname, join } from "node:path";
+import { type AppFile, versionOf } from "./appFiles.js";
 
 export const DATABASE = join("database", "database.sqlite");
 export const LARAVEL_LOG = join("storage", "logs", "laravel.log");
 
-/** Windows allows a junction where a symbolic link would need an administrator. */
-const link = (target: string, path: string): Promise<void> => symlink(target, path, "junction");
+/** What an update keeps. */
+const DATA = /^(storage$|database\/(database|.+\.connection)\.sqlite)/;
+const COMPILED_VIEWS = "storage/framework/views";
+const EMPTY_FOLDERS = [
+  "bootstrap/cache",
+  COMPILED_VIEWS,
+  ...["app/public", "framework/cache/data", "framework/sessions", "logs"].map((name) => `storage/${name}`),
+];
 
-const remove = (path: string): Promise<void> => rm(path, { recursive: true, force: true });
+type Files = ReadonlyMap<string, AppFile>;
 
-/**
- * Copies an app as a build does, so that whatever it writes under `base_path()` stays on the phone.
- * Over an earlier copy, it replaces everything but the storage folder and the phone's databases.
- */
-export async function copyApp(source: string, copy: string): Promise<void> {
-  async function copyEntry(path: string, ancestors: readonly string[]): Promise<void> {
-    const name = relative(source, path).replaceAll(sep, "/");
-    // A link that leads nowhere is left out.
-    const found = LEFT_OUT.test(name) ? undefined : await stat(path).catch(() => undefined);
-    if (found?.isFile()) await copyFile(path, join(copy, name), constants.COPYFILE_FICLONE);
-    if (!found?.isDirectory()) return;
-    const real = await realpath(path);
-    if (PACKAGE.test(name)) {
-      // A package from a path repository in the app is copied with the app.
-      const [top = ""] = relative(source, real).split(sep);
-      const isCopied = real.startsWith(source + sep) && top !== "vendor" && !LEFT_OUT.test(top);
-      return link(isCopied ? join(copy, relative(source, real)) : real, join(copy, name));
-    }
-    // A link to a folder above it, or a temporary folder inside the app, would be copied for ever.
-    if (ancestors.includes(real) || (name && (copy + sep).startsWith(real + sep))) return;
-    await mkdir(join(copy, name), { recursive: true });
-    for (const entry of await readdir(path)) await copyEntry(join(path, entry), [...ancestors, real]);
+/** A copy of an app, so that whatever it writes under `base_path()` stays on the phone. Only what differs is copied again. */
+export class AppCopy {
+  readonly folder: string;
+  #files: Files = new Map();
+  /** The version that each entry of the copy had when it was made. */
+  readonly #made = new Map<string, string>();
+  /** What the first start on empty storage wrote. */
+  #freshData: Map<string, Buffer> | undefined;
+
+  constructor(folder: string) {
+    this.folder = folder;
+    mkdirSync(folder);
   }
 
-  await prepareStorage(copy);
-  for (const name of await readdir(copy))
-    if (!["storage", "database"].includes(name)) await remove(join(copy, name));
-  for (const name of await readdir(join(copy, "database")))
-    if (!OWN_DATABASE.test(name)) await remove(join(copy, "database", name));
-  await copyEntry(source, []);
-  for (const folder of ["bootstrap/cache", "public"]) await mkdir(join(copy, folder), { recursive: true });
-  // NativePHP's shell serves the public folder under /_assets too.
-  await link(join(copy, "public"), join(copy, "public/_assets"));
-  await link(join(copy, "storage/app/public"), join(copy, "public/storage"));
-}
+  get isEmpty(): boolean {
+    return this.#files.size === 0;
+  }
 
-/** Creates what is missing of the storage folder and the database. Compiled views belong to the earlier code. */
-async function prepareStorage(copy: string): Promise<void> {
-  await remove(join(copy, "storage/framework/views"));
-  for (const folder of ["database", ...STORAGE.map((name) => `storage/${name}`)])
-    await mkdir(join(copy, folder), { recursive: true });
-  await appendFile(join(copy, DATABASE), "");
-}
+  /** Whether `restore` can stand for a fresh install of these files. */
+  canRestore(files: Files): boolean {
+    const isSame = ([name, { version }]: [string, AppFile]): boolean =>
+      this.#files.get(name)?.version === version;
+    return this.#freshData !== undefined && files.size === this.#files.size && [...files].every(isSame);
+  }
 
-/** Leaves the storage folder and the databases as they are before an app's first start. */
-export async function resetStorage(copy: string): Promise<void> {
-  await remove(join(copy, "storage"));
-  for (const name of await readdir(join(copy, "database")))
-    if (OWN_DATABASE.test(name)) await remove(join(copy, "database", name));
-  await prepareStorage(copy);
+  install(files: Files, { keepsData }: { keepsData: boolean }): void {
+    this.#freshData = undefined;
+    this.#remove(COMPILED_VIEWS);
+    this.#match(files, (name) => keepsData && DATA.test(name));
+  }
+
+  rememberAsFresh(): void {
+    const written = [...this.#strays("", () => false)].flatMap((name) => this.#filesIn(name));
+    this.#freshData = new Map(written.map((name) => [name, readFileSync(join(this.folder, name))]));
+  }
+
+  /** Returns to the state that `rememberAsFresh` saw, without migrating again. */
+  restore(): void {
+    // The code is the same, so its compiled views stay.
+    const isKept = (name: string): boolean => `${COMPILED_VIEWS}/`.startsWith(`${name}/`);
+    for (const parent of ["storage/", "storage/framework/"])
+      for (const name of [...this.#strays(parent, isKept)]) this.#remove(name);
+    this.#match(this.#files, isKept);
+    for (const [name, content] of this.#freshData ?? []) {
+      mkdirSync(dirname(join(this.folder, name)), { recursive: true });
+      writeFileSync(join(this.folder, name), content);
+    }
+  }
+
+  #match(files: Files, isKept: (name: string) => boolean): void {
+    for (const [name, { version }] of this.#files)
+      if (files.get(name)?.version !== version) this.#made.delete(name);
+    this.#files = files;
+    for (const name of [...this.#strays("", isKept)]) this.#remove(name);
+    for (const [name, file] of files) if (!this.#isIntact(name)) this.#make(name, file);
+    for (const name of EMPTY_FOLDERS) mkdirSync(join(this.folder, name), { recursive: true });
+    appendFileSync(join(this.folder, DATABASE), "");
+  }
+
+  /** The entries below `prefix` that are not as they were copied. */
+  *#strays(prefix: string, isKept: (name: string) => boolean): Generator<string> {
+    const path = join(this.folder, prefix);
+    for (const entry of lstatSync(path, { throwIfNoEntry: false }) ? readdirSync(path) : []) {
+      const name = prefix + entry;
+      if (isKept(name)) continue;
+      if (this.#files.get(name)?.kind === "folder" && this.#versionOf(name) === "folder")
+        yield* this.#strays(`${name}/`, isKept);
+      else if (!this.#isIntact(name)) yield name;
+    }
+  }
+
+  #filesIn(name: string): string[] {
+    const stats = lstatSync(join(this.folder, name));
+    if (!stats.isDirectory()) return stats.isFile() ? [name] : [];
+    return readdirSync(join(this.folder, name)).flatMap((entry) => this.#filesIn(`${name}/${entry}`));
+  }
+
+  #versionOf(name: string): string {
+    const stats = lstatSync(join(this.folder, name), { throwIfNoEntry: false });
+    return stats ? (stats.isDirectory() ? "folder" : versionOf(stats)) : "missing";
+  }
+
+  #isIntact(name: string): boolean {
+    return this.#made.has(name) && this.#made.get(name) === this.#versionOf(name);
+  }
+
+  #make(name: string, file: AppFile): void {
+    const path = join(this.folder, name);
+    if (file.kind === "folder") mkdirSync(path, { recursive: true });
+    else if (file.kind === "text") writeFileSync(path, file.text);
+    else if (file.kind === "file") copyFileSync(file.from, path, constants.COPYFILE_FICLONE);
+    // Windows allows a junction where a symbolic link would need an administrator.
+    else symlinkSync(file.from, path, "junction");
+    this.#made.set(name, this.#versionOf(name));
+  }
+
+  #remove(name: string): void {
+    rmSync(join(this.folder, name), { recursive: true, force: true, maxRetries: 10 });
+  }
 }

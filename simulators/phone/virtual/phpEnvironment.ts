@@ -1,5 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { dirname, join } from "node:path";
+import { InputError } from "../../../src/errors.js";
 import { DATABASE } from "./appCopy.js";
 import { variablesForPhp } from "./findPhp.js";
 
@@ -7,11 +8,9 @@ const SERVICES = ["DB", "REDIS", "MAIL", "MEMCACHED"];
 const CACHES = ["config", "routes", "events", "services", "packages"];
 
 /** The variables that NativePHP's shell sets, which win over `.env`, and some that keep the app on the phone. */
-export function phpEnvironment(copy: string, platform: string): NodeJS.ProcessEnv {
+function ownVariables(copy: string, platform: string): NodeJS.ProcessEnv {
   const temporary = join(dirname(copy), "tmp");
   return {
-    // A phone's PHP never sees the rest of the developer's shell.
-    ...variablesForPhp(process.env),
     // These stop an app that hands its .env to a client of its own. No name under .invalid resolves.
     ...Object.fromEntries(SERVICES.map((name) => [`${name}_HOST`, "not-on-a-phone.invalid"])),
     ...Object.fromEntries([...SERVICES, "DATABASE"].map((name) => [`${name}_URL`, "null"])),
@@ -35,4 +34,18 @@ export function phpEnvironment(copy: string, platform: string): NodeJS.ProcessEn
     TMPDIR: temporary,
     TMP: temporary,
   };
+}
+
+/** The environment of the phone's PHP. `given` are the lab's variables, which win over `.env` too. */
+export function phpEnvironment(
+  copy: string,
+  platform: string,
+  given: Record<string, string>,
+): NodeJS.ProcessEnv {
+  const own = ownVariables(copy, platform);
+  const taken = Object.keys(given).find((name) => name in own || name === "APP_URL" || name === "ASSET_URL");
+  if (taken)
+    throw new InputError("INVALID_LAB_FILE", `app.env cannot set ${taken}, because the phone sets it.`);
+  // A phone's PHP never sees the rest of the developer's shell.
+  return { ...variablesForPhp(process.env), ...given, ...own };
 }

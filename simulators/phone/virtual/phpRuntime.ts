@@ -1,29 +1,34 @@
-import { spawn } from "node:child_process";
-import { once } from "node:events";
-import { mkdirSync, rmSync } from "node:fs";
-import { join, sep } from "node:path";
+import { mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { basename, join, sep } from "node:path";
 import { packagePath } from "../../../src/packagePath.js";
-import { assemble, type Close } from "../../../src/process/assemble.js";
-import { sweepLater, temporaryFolder } from "../../../src/process/leftovers.js";
-import { printed, supervise } from "../../../src/process/supervisor.js";
+import type { Platform } from "../../../src/pluginCheck/nativeSources.js";
+import { type TemporaryFolder, temporaryFolder } from "../../../src/process/leftovers.js";
 import type { Happening, Journal, PhpException } from "../journal.js";
-import { copyApp } from "./appCopy.js";
-import { type Answers, openChannel } from "./phpChannel.js";
+import { AppCopy } from "./appCopy.js";
+import { listAppFiles } from "./appFiles.js";
+import { type AppSettings, firstStart } from "./firstStart.js";
+import { readPacking } from "./packing.js";
+import { PageServer } from "./pageServer.js";
+import { type Answers, openChannel, type PhpChannel } from "./phpChannel.js";
 import { phpEnvironment } from "./phpEnvironment.js";
+import { type PhpHost, PhpProcess, type ProcessSpec } from "./phpProcess.js";
 
-/** What PHP's server prints for each connection. */
-const CHATTER = /^\[[^\]]+\] (127\.0\.0\.1:\d+ |PHP \S+ Development Server)/;
-const INI = {
+/** A real phone gives a background task about 30 seconds. A person with a debugger gets longer. */
+const TIMEOUT_MS = 120_000;
+const INI = Object.entries({
   variables_order: "EGPCS",
   display_errors: "0",
   log_errors: "1",
   error_log: "",
   allow_url_fopen: "1",
+  max_execution_time: "0",
+  // Endless recursion would otherwise fill the computer's memory.
+  memory_limit: "512M",
   "opcache.enable_cli": "1",
   "opcache.revalidate_freq": "0",
   // The app was copied a moment ago, and its files would count as still being written.
   "opcache.file_update_protection": "0",
-};
+}).map(([name, value]) => `-d${name}=${value}`);
 
 export const phpScript = (name: string): string => packagePath("simulators/phone/virtual/php", name);
 
@@ -36,120 +41,253 @@ export interface PhpSetup {
   preload: string[];
   /** The probe's package, to load into the app. */
   probe?: { folder: string; key: string };
+  /** Variables that win over the app's `.env`. */
+  env?: Record<string, string>;
+  /** Where the browser finds the app, if a proxy stands before the server of its pages. */
+  origin?: string;
+  /** How long one request or background task may take before it is ended. */
+  timeoutMs?: number;
+}
+
+/** How a task of background.php ended. */
+export interface TaskOutcome {
+  /** Missing unless the task ran to its end. */
+  finished?: { result: unknown };
+  code: number | null;
 }
 
 /** One phone's copy of the app, the server of its pages, and the way to start more PHP processes in it. */
-export interface PhpRuntime {
+export class PhpRuntime {
   readonly setup: PhpSetup;
-  readonly journal: Journal;
-  readonly folder: string;
-  readonly origin: string;
+  readonly timeoutMs: number;
   readonly answers: Answers;
-  /** Runs a script, and resolves with its exit code, or null if it was killed. `PUSHTAP_BOOT` names the file that returns the app. */
-  run(script: string, args: readonly string[], signal?: AbortSignal): Promise<number | null>;
-  /** Rewrites the paths in `text` from the phone's copy, which will be gone, to the user's folder. */
-  inUsersFolder(text: string): string;
-  /** Copies the user's app again, and keeps the phone's data. */
-  recopy(): Promise<void>;
-  close: Close;
-}
+  readonly pages: PageServer;
+  /** The folder whose code is installed. */
+  source: string;
+  /** The reason for each path of the source that a build drops. */
+  dropped: ReadonlyMap<string, string> = new Map();
+  readonly #platform: Platform;
+  readonly #journal: Journal;
+  readonly #phone: TemporaryFolder;
+  readonly #copy: AppCopy;
+  readonly #host: PhpHost;
+  readonly #running = new Set<PhpProcess>();
+  #settings: AppSettings | undefined;
+  #isClosed = false;
 
-export function startPhp(setup: PhpSetup, platform: string, journal: Journal): Promise<PhpRuntime> {
-  return assemble(async (onClose, close) => {
-    const phone = temporaryFolder("pushtap-app-");
-    onClose(phone.remove);
-    const [folder, opcache] = [join(phone.path, "app"), join(phone.path, "opcache")];
-    for (const path of [opcache, join(phone.path, "tmp")]) mkdirSync(path);
-    await copyApp(setup.source, folder);
-
-    const inUsersFolder = (text: string): string => text.replaceAll(folder, () => setup.source);
-    const log = (line: string): void => journal.log(inUsersFolder(line));
-    const answers: Answers = new Map();
-    answers.set("event", (event) => journal.add({ ...event, type: "event" } as Happening));
-    answers.set("exception", (thrown) => {
-      const { message, file, trace = "", ...rest } = thrown as unknown as PhpException;
-      const short = (text: string): string => inUsersFolder(text).replaceAll(setup.source + sep, "");
-      journal.add({
-        ...rest,
-        type: "exception",
-        message: short(message),
-        file: short(file),
-        trace: short(trace),
-      });
-    });
-    const channel = await openChannel(answers, log);
-    onClose(channel.close);
-
-    const { port, key } = channel;
-    const env = {
-      ...phpEnvironment(folder, platform),
-      PUSHTAP_PHONE: JSON.stringify({ ...setup, folder, port, key }),
-      PUSHTAP_BOOT: phpScript("boot.php"),
-    };
-    const ini = Object.entries(INI).map(([name, value]) => `-d${name}=${value}`);
-    const onOutput = (text: string): void => {
-      for (const line of text.split("\n")) if (line.trim() && !CHATTER.test(line)) log(line);
-    };
-
-    // A phone has one PHP thread for its pages, and so has this server.
-    let origin = "";
-    const server = await supervise({
-      name: "PHP's server",
-      command: setup.php,
-      args: [...ini, "-S", "127.0.0.1:0", "-t", join(folder, "public"), phpScript("router.php")],
-      cwd: folder,
-      env,
-      endsWithParent: true,
-      maxRestarts: 0,
-      graceMs: 0,
-      onOutput,
-      onCrash: (error) => log(error.message),
-      async ready(child) {
-        [origin] = await printed(/http:\/\/127\.0\.0\.1:\d+(?=\))/)(child);
+  private constructor(
+    setup: PhpSetup,
+    platform: Platform,
+    journal: Journal,
+    answers: Answers,
+    channel: PhpChannel,
+  ) {
+    [this.setup, this.source, this.answers] = [setup, setup.source, answers];
+    [this.#platform, this.#journal] = [platform, journal];
+    this.timeoutMs = setup.timeoutMs ?? TIMEOUT_MS;
+    this.#phone = temporaryFolder("pushtap-app-");
+    this.#copy = new AppCopy(this.#path("app"));
+    for (const name of ["opcache", "tmp", "app/public"]) mkdirSync(this.#path(name));
+    this.#host = {
+      php: setup.php,
+      folder: this.folder,
+      env: {
+        ...phpEnvironment(this.folder, platform, setup.env ?? {}),
+        PUSHTAP_PHONE: this.#path("phone.json"),
+        PUSHTAP_BOOT: phpScript("boot.php"),
       },
+      channel,
+      isOffline: false,
+      onOutput: (text) => {
+        for (const line of text.split("\n")) if (line.trim()) journal.log(this.inUsersFolder(line));
+      },
+      onException: (told) => {
+        const exception = this.exceptionOf(told);
+        journal.add({ ...exception, type: "exception" });
+        this.#warnOfDropped((path) =>
+          exception.message.includes(basename(path).replace(/(\.blade)?\.php$/, "")),
+        );
+      },
+    };
+    answers
+      .set("event", (event) => journal.add({ ...event, type: "event" } as Happening))
+      .set("warning", ({ text }) => journal.add({ type: "warning", text: this.inUsersFolder(String(text)) }))
+      .set("offline", () => this.#host.isOffline);
+    this.pages = new PageServer({
+      serverArgs: (port) => [
+        ...INI,
+        "-S",
+        `127.0.0.1:${port}`,
+        "-t",
+        this.#path("app/public"),
+        phpScript("router.php"),
+      ],
+      persistentArgs: this.#argsFor(phpScript("persistent.php")),
+      start: (spec) => this.#start(spec),
+      timeoutMs: this.timeoutMs,
+      onOutput: this.#host.onOutput,
+      onRequest: (route) =>
+        this.#warnOfDropped((path) => `public${route.replace(/^\/_assets/, "")}/`.startsWith(`${path}/`)),
     });
-    onClose(() => server.stop());
+  }
 
-    const closing = new AbortController();
-    const running = new Set<Promise<unknown>>();
-    onClose(() => {
-      closing.abort();
-      return Promise.allSettled(running);
+  /** Starts the server. The app is not installed yet. */
+  static async start(setup: PhpSetup, platform: Platform, journal: Journal): Promise<PhpRuntime> {
+    // This refuses a bad variable before anything has to be closed.
+    phpEnvironment("", platform, setup.env ?? {});
+    const answers: Answers = new Map();
+    const channel = await openChannel(answers, (line) => journal.log(line));
+    const runtime = new PhpRuntime(setup, platform, journal, answers, channel);
+    await runtime.pages.ready().catch(async (error: unknown) => {
+      await runtime.close();
+      throw error;
     });
-    async function run(
-      script: string,
-      args: readonly string[],
-      signal = closing.signal,
-    ): Promise<number | null> {
-      const stops = [signal, closing.signal];
-      if (stops.some(({ aborted }) => aborted)) return null;
-      // Each process would otherwise compile all of Laravel again.
-      const cached = [`-dopcache.file_cache="${opcache}"`, "-dopcache.file_cache_only=1"];
-      const child = spawn(setup.php, [...ini, ...cached, script, ...args], {
-        cwd: folder,
-        env: { ...env, APP_URL: origin, ASSET_URL: `${origin}/_assets` },
-        stdio: ["ignore", "pipe", "pipe"],
-        detached: process.platform !== "win32",
-      });
-      for (const stream of [child.stdout, child.stderr]) stream.setEncoding("utf8").on("data", onOutput);
-      const endGroup = child.pid ? sweepLater(child.pid) : () => {};
-      child.once("exit", endGroup);
-      for (const stop of stops) stop.addEventListener("abort", endGroup);
-      const closed = once(child, "close");
-      running.add(closed);
-      const [code] = await closed.finally(() => {
-        running.delete(closed);
-        for (const stop of stops) stop.removeEventListener("abort", endGroup);
-      });
-      return code;
+    Object.assign(runtime.#host.env, { APP_URL: runtime.origin, ASSET_URL: `${runtime.origin}/_assets` });
+    return runtime;
+  }
+
+  get folder(): string {
+    return this.#copy.folder;
+  }
+
+  get origin(): string {
+    return this.setup.origin ?? this.serverOrigin;
+  }
+
+  get serverOrigin(): string {
+    return this.pages.origin;
+  }
+
+  setOffline(isOffline: boolean): void {
+    this.#host.isOffline = isOffline;
+  }
+
+  /** Copies the app in `source`, boots it and migrates its database. Resolves with the app's own settings. */
+  async install(source: string, { keepsData }: { keepsData: boolean }): Promise<AppSettings> {
+    const packing = readPacking(source, this.#platform);
+    const { files, dropped, pathPackages } = listAppFiles(source, this.folder, packing);
+    await this.pages.endPersistent();
+    if (!keepsData && this.#settings && this.#copy.canRestore(files)) {
+      this.#copy.restore();
+      return this.#settings;
     }
-    async function recopy(): Promise<void> {
-      await copyApp(setup.source, folder);
-      // OPcache goes by a file's time in whole seconds, and would miss a quick edit.
-      rmSync(opcache, { recursive: true });
-      mkdirSync(opcache);
-      await (await fetch(`${origin}/_pushtap/forget-code`)).text();
-    }
-    return { setup, journal, folder, origin, answers, run, inUsersFolder, recopy, close };
-  });
+    const isFirst = this.#copy.isEmpty;
+    [this.source, this.dropped] = [source, dropped];
+    this.#copy.install(files, { keepsData });
+    // OPcache goes by a file's time in whole seconds, and would miss a quick edit.
+    rmSync(this.#path("opcache"), { recursive: true, maxRetries: 10 });
+    mkdirSync(this.#path("opcache"));
+
+    const given = Object.keys(this.setup.env ?? {});
+    const tellPhp = (learnt?: AppSettings): void => {
+      const { folder, origin } = this;
+      const droppedVariables = packing.variables.dropped.filter((name) => !given.includes(name));
+      const variables = [...packing.variables.kept.filter((name) => !(name in this.#host.env)), ...given];
+      const facts = {
+        source,
+        folder,
+        origin,
+        pathPackages,
+        variables,
+        droppedVariables,
+        port: this.#host.channel.port,
+      };
+      writeFileSync(this.#path("phone.json"), JSON.stringify({ ...this.setup, ...learnt, ...facts }));
+    };
+    tellPhp();
+    const restarted = isFirst ? undefined : this.pages.restart();
+    this.#settings = await firstStart(this, packing.configCache).finally(() => restarted);
+    tellPhp(this.#settings);
+    if (!keepsData) this.#copy.rememberAsFresh();
+    return this.#settings;
+  }
+
+  /** Runs a script, and resolves with its exit code, or null if it was killed. `PUSHTAP_BOOT` names the file that returns the app. */
+  async run(script: string, args: readonly string[], signal?: AbortSignal): Promise<number | null> {
+    if (this.#isClosed || signal?.aborted) return null;
+    return this.#start({ args: this.#argsFor(script, ...args) }, signal).ended;
+  }
+
+  /** Runs a task of background.php. `what` names it in a failure, and the task is ended if it takes too long. */
+  async runTask(
+    [task, what, ...args]: readonly [task: string, what: string, ...args: string[]],
+    options: Pick<ProcessSpec, "onOutput" | "onException"> & {
+      signal?: AbortSignal;
+      timeoutMs?: number;
+    } = {},
+  ): Promise<TaskOutcome> {
+    const { signal, timeoutMs = this.timeoutMs, ...hooks } = options;
+    if (this.#isClosed || signal?.aborted) return { code: null };
+    let finished: TaskOutcome["finished"];
+    const result = ({ result }: Record<string, unknown>): void => {
+      finished = { result };
+    };
+    const spec = {
+      ...hooks,
+      task,
+      args: this.#argsFor(phpScript("background.php"), what, ...args),
+      answers: { result },
+    };
+    const running = this.#start(spec, signal);
+    let givingUp: Promise<void> | undefined;
+    const overdue = setTimeout(() => {
+      givingUp = running.giveUp(timeoutMs);
+    }, timeoutMs);
+    const code = await running.ended.finally(() => clearTimeout(overdue));
+    await givingUp;
+    return { finished, code };
+  }
+
+  /** Rewrites the paths in `text` from the phone's copy, which will be gone, to the user's folder. */
+  inUsersFolder(text: string): string {
+    return text.replaceAll(this.folder, () => this.source);
+  }
+
+  /** Returns an exception as PHP tells it, with its paths relative to the user's folder. */
+  exceptionOf(told: Record<string, unknown>): PhpException {
+    const { message = "", file = "", line = 0, trace = "", ...rest } = told as Partial<PhpException>;
+    const short = (text: string): string => this.inUsersFolder(text).replaceAll(this.source + sep, "");
+    return { class: "", ...rest, message: short(message), file: short(file), line, trace: short(trace) };
+  }
+
+  async close(): Promise<void> {
+    this.#isClosed = true;
+    await Promise.all([this.pages.close(), ...[...this.#running].map((each) => each.kill())]);
+    this.#host.channel.close();
+    this.#phone.remove();
+  }
+
+  #start(spec: ProcessSpec, signal?: AbortSignal): PhpProcess {
+    const started = new PhpProcess(this.#host, spec);
+    const kill = (): void => void started.kill();
+    this.#running.add(started);
+    signal?.addEventListener("abort", kill);
+    void started.ended
+      .catch(() => {})
+      .then(() => {
+        this.#running.delete(started);
+        signal?.removeEventListener("abort", kill);
+      });
+    return started;
+  }
+
+  /** Without the file cache, each process would compile all of Laravel again. */
+  #argsFor(script: string, ...args: string[]): string[] {
+    return [
+      ...INI,
+      `-dopcache.file_cache="${this.#path("opcache")}"`,
+      "-dopcache.file_cache_only=1",
+      script,
+      ...args,
+    ];
+  }
+
+  #warnOfDropped(isMeant: (path: string) => boolean): void {
+    for (const [path, reason] of this.dropped)
+      if (isMeant(path)) this.#journal.add({ type: "warning", text: `A build lacks ${path} (${reason}).` });
+  }
+
+  #path(name: string): string {
+    return join(this.#phone.path, name);
+  }
 }

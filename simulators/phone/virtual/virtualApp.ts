@@ -1,20 +1,19 @@
 import { readFileSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { messageOf } from "../../../src/errors.js";
+import { setTimeout as delay } from "node:timers/promises";
 import type { App, AppIdentity, NativeItem } from "../app.js";
 import type { Chromium } from "../chromium.js";
 import { fireInPage } from "../shell.js";
 import type { AppSurroundings } from "../simulatedPhone.js";
-import { LARAVEL_LOG, resetStorage } from "./appCopy.js";
-import { firstStart } from "./firstStart.js";
+import { DATABASE, LARAVEL_LOG } from "./appCopy.js";
+import { BackgroundWork } from "./backgroundWork.js";
 import { nativeItemsIn } from "./nativeItems.js";
 import { COUNT_REQUESTS_SCRIPT, WAIT_FOR_REQUESTS_SCRIPT } from "./pageRequests.js";
-import { type PhpRuntime, type PhpSetup, phpScript, startPhp } from "./phpRuntime.js";
+import { PhpRuntime, type PhpSetup } from "./phpRuntime.js";
+import { queryFile, runArtisan, type SqlBindings, type SqlRow } from "./phpTasks.js";
 
-/** A real phone gives a background task about 30 seconds. A busy computer gets longer. */
-const BACKGROUND_TIMEOUT_MS = 120_000;
-/** NativePHP's queue worker also polls for jobs that are not due yet. */
-const QUEUE_POLL_MS = 3_000;
+/** How long a request that is under way may still run when the app is killed. */
+const KILL_GRACE_MS = 1_000;
 
 /** For whatever neither the lab file nor the app's config says. */
 export const VIRTUAL_APP = {
@@ -40,9 +39,7 @@ export class VirtualApp implements App {
   readonly phone: AppSurroundings;
   readonly #browser: Chromium;
   readonly #options: VirtualAppOptions;
-  /** Background tasks run one after another, as on a phone. */
-  #background: Promise<void> = Promise.resolve();
-  #queuePoll: NodeJS.Timeout | undefined;
+  readonly #background: BackgroundWork;
   #logBytesTaken = 0;
 
   private constructor(
@@ -55,16 +52,12 @@ export class VirtualApp implements App {
     this.phone = phone;
     this.#browser = browser;
     this.php = php;
+    this.#background = new BackgroundWork(php, phone.journal);
     const { bridge } = phone;
     phone.sandbox.add(dirname(php.folder));
     php.answers
       .set("call", ({ method, params }) => bridge.call(String(method), params))
-      .set("can", ({ method }) => bridge.can(String(method)))
-      .set("queued", () => this.#inBackground("work"))
-      .set("delayed", () => {
-        clearTimeout(this.#queuePoll);
-        this.#queuePoll = setTimeout(() => this.#inBackground("work"), QUEUE_POLL_MS).unref();
-      });
+      .set("can", ({ method }) => bridge.can(String(method)));
     bridge.set("Edge.Set", (params) => {
       this.nativeItems = nativeItemsIn(params);
       return { success: true };
@@ -78,29 +71,24 @@ export class VirtualApp implements App {
     browser: Chromium,
   ): Promise<VirtualApp> {
     await browser.addScript(COUNT_REQUESTS_SCRIPT);
-    const php = await startPhp(options, phone.platform, phone.journal);
+    const php = await PhpRuntime.start(options, phone.platform, phone.journal);
     browser.watch = { origin: php.origin, journal: phone.journal };
     const app = new VirtualApp(options, phone, browser, php);
-    await app.#firstStart().catch(async (error: unknown) => {
+    await app.#install(options.source, false).catch(async (error: unknown) => {
       await app.close();
       throw error;
     });
     return app;
   }
 
-  open(route = this.startRoute): Promise<void> {
-    return this.#browser.load(`${this.php.origin}/${route.replace(/^\//, "")}`);
+  async open(route = this.startRoute): Promise<void> {
+    await this.php.pages.ready();
+    await this.#browser.load(`${this.php.origin}/${route.replace(/^\//, "")}`);
   }
 
   async fire(event: string, json: string, isInFront: boolean): Promise<void> {
     if (isInFront) return fireInPage(this.#browser, this.phone.journal, event, json);
-    this.phone.journal.log(`ephemeral_artisan: ${event}`);
-    this.#inBackground(
-      "dispatch",
-      event,
-      Buffer.from(json).toString("base64"),
-      this.#options.dispatchCommand ?? "",
-    );
+    this.#background.dispatch(event, json, this.#options.dispatchCommand);
   }
 
   async settle(): Promise<void> {
@@ -109,33 +97,43 @@ export class VirtualApp implements App {
     await pageIsIdle()
       .catch(pageIsIdle)
       .catch(() => {});
-    // The server answers this only after the work that a request does once its response has been sent.
-    await (await fetch(`${this.php.origin}/_pushtap/idle`)).text();
-    for (let awaited: Promise<void> | undefined; awaited !== this.#background; ) {
-      awaited = this.#background;
-      await awaited;
-    }
+    await this.php.pages.idle();
+    await this.#background.idle();
   }
 
-  end(): Promise<void> {
+  async endTest(): Promise<void> {
+    await this.#endPages();
+    await this.#background.dropJobs();
+    if (this.php.source !== this.#options.source) await this.#install(this.#options.source, false);
+  }
+
+  async end(): Promise<void> {
     this.nativeItems = [];
-    return this.#browser.discard();
+    await Promise.all([this.#browser.discard(), this.#endPages()]);
   }
 
-  /** Installs the app's current code over the old, and runs new migrations. What the app has stored stays. */
-  async update(): Promise<void> {
+  /** Installs the code in `source` over the old, and runs new migrations. What the app has stored stays. */
+  async update(source = this.#options.source): Promise<void> {
     await this.settle();
-    await this.php.recopy();
-    await this.#browser.cdp("Network.clearBrowserCache");
-    await this.#firstStart();
+    await this.#install(source, true);
   }
 
-  async uninstall(): Promise<void> {
+  /** Leaves a fresh install of the code in `source`. */
+  async uninstall(source = this.#options.source): Promise<void> {
     await this.settle();
-    await this.#browser.cdp("Storage.clearDataForOrigin", { origin: this.php.origin, storageTypes: "all" });
-    await resetStorage(this.php.folder);
-    this.#logBytesTaken = 0;
-    await this.#firstStart();
+    await this.#install(source, false);
+  }
+
+  async setOffline(isOffline: boolean): Promise<void> {
+    this.php.setOffline(isOffline);
+  }
+
+  artisan(args: readonly string[]): Promise<string> {
+    return runArtisan(this.php, args, this.#background.signal);
+  }
+
+  query(sql: string, bindings?: SqlBindings): Promise<SqlRow[]> {
+    return queryFile(this.php.setup.php, join(this.php.folder, DATABASE), sql, bindings);
   }
 
   /** What laravel.log has gained since the last call. */
@@ -149,12 +147,28 @@ export class VirtualApp implements App {
   }
 
   close(): Promise<void> {
-    clearTimeout(this.#queuePoll);
+    void this.#background.cancel();
     return this.php.close();
   }
 
-  async #firstStart(): Promise<void> {
-    const own = await firstStart(this.php);
+  /** Forgets what Laravel holds in memory, and ends a request that does not end by itself. */
+  async #endPages(): Promise<void> {
+    const { pages } = this.php;
+    const isIdle = await Promise.race([
+      pages.idle().then(() => true),
+      delay(KILL_GRACE_MS, false, { ref: false }),
+    ]);
+    await (isIdle ? pages.endPersistent() : pages.restart());
+  }
+
+  async #install(source: string, keepsData: boolean): Promise<void> {
+    await this.#background.cancel();
+    await this.#browser.cdp("Network.clearBrowserCache");
+    if (!keepsData) {
+      await this.#browser.cdp("Storage.clearDataForOrigin", { origin: this.php.origin, storageTypes: "all" });
+      this.#logBytesTaken = 0;
+    }
+    const own = await this.php.install(source, { keepsData });
     const { id = own.id, name = own.name, scheme = own.scheme } = this.#options.identity ?? {};
     this.identity = {
       id: id ?? VIRTUAL_APP.id,
@@ -163,16 +177,5 @@ export class VirtualApp implements App {
       host: own.host,
     };
     this.startRoute = own.startRoute ?? "/";
-  }
-
-  /** The phone does not wait for the task, because the task may call the bridge, and a stub may use the phone. */
-  #inBackground(...task: string[]): void {
-    const { journal } = this.phone;
-    this.#background = this.#background
-      .then(() => this.php.run(phpScript("background.php"), task, AbortSignal.timeout(BACKGROUND_TIMEOUT_MS)))
-      .then(
-        (code) => journal.log(`ephemeral_shutdown: ${code === null ? "killed" : `exit code ${code}`}`),
-        (error: unknown) => journal.log(`ephemeral_boot: failed: ${messageOf(error)}`),
-      );
   }
 }

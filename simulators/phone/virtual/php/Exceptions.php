@@ -4,11 +4,11 @@ declare(strict_types=1);
 
 namespace Pushtap\Virtual;
 
+use Error;
 use ErrorException;
 use Illuminate\Foundation\Application;
 use Illuminate\Foundation\Exceptions\Handler;
 use Illuminate\Foundation\Http\Events\RequestHandled;
-use Illuminate\Queue\Events\JobExceptionOccurred;
 use Symfony\Component\ErrorHandler\Error\FatalError;
 use Throwable;
 
@@ -17,8 +17,8 @@ final class Exceptions
 {
     private const FATAL = E_ERROR | E_PARSE | E_CORE_ERROR | E_COMPILE_ERROR;
 
-    /** @var list<Throwable> */
-    private static array $told = [];
+    /** @var list<Throwable> Those of the current request or task. */
+    public static array $told = [];
 
     public static function watchProcess(): void
     {
@@ -28,6 +28,8 @@ final class Exceptions
             $error = error_get_last();
             if ($error !== null && $error['type'] & self::FATAL) {
                 self::tell(new ErrorException($error['message'], 0, $error['type'], $error['file'], $error['line']));
+            } else {
+                Work::tellIfStopped();
             }
         });
     }
@@ -39,19 +41,23 @@ final class Exceptions
                 self::tell($error);
             }
         }));
-        // The next two also see the exceptions that Laravel does not report, such as a missing model.
-        $app['events']->listen(JobExceptionOccurred::class, fn (JobExceptionOccurred $job) => self::tell($job->exception));
+        // This also sees the exceptions that Laravel does not report, such as a missing model.
         $app['events']->listen(RequestHandled::class, function (RequestHandled $handled): void {
             ['request' => $request, 'response' => $response] = get_object_vars($handled);
+            $isEvent = $request->is('_native/api/events');
             // For a page, a 404 or a redirect to the login is an answer. For a listener or a handler it is not.
-            $leastFailure = $request->is('_native/api/events') ? 0 : ($request->hasHeader('X-Livewire') ? 400 : 500);
+            $leastFailure = $isEvent ? 0 : ($request->hasHeader('X-Livewire') ? 400 : 500);
             if (isset($response->exception) && self::$told === [] && $response->getStatusCode() >= $leastFailure) {
                 self::tell($response->exception);
+            } elseif ($isEvent && self::$told === [] && $response->getStatusCode() >= 300) {
+                $answer = trim("{$response->getStatusCode()} {$response->headers->get('Location')}");
+                Phone::warn("No listener got {$request->input('event')}: global middleware answered /_native/api/events with {$answer}. Let that route pass.");
             }
         });
     }
 
-    public static function tell(Throwable $error): void
+    /** @param array<string, mixed> $fields What to say in place of the exception's own words. */
+    public static function tell(Throwable $error, array $fields = []): void
     {
         while (str_ends_with($error::class, '\ViewException') && $error->getPrevious() !== null) {
             $error = $error->getPrevious();
@@ -60,13 +66,14 @@ final class Exceptions
             return;
         }
         self::$told[] = $error;
-        [$file, $line] = self::placeOf($error);
+        $thrownAt = ['file' => $error->getFile(), 'line' => $error->getLine()];
         Phone::ask('exception', [
             'class' => $error::class,
             'message' => $error->getMessage(),
-            'file' => self::sourceOf($file),
-            'line' => $line,
             'trace' => $error->getTraceAsString(),
+            ...Place::inApp([$thrownAt, ...$error->getTrace()]) ?? $thrownAt,
+            ...$error instanceof Error ? NativeEvent::explain($error) : [],
+            ...$fields,
         ]);
     }
 
@@ -74,39 +81,12 @@ final class Exceptions
     private static function isReportedByApp(): bool
     {
         foreach (debug_backtrace(DEBUG_BACKTRACE_IGNORE_ARGS) as $frame) {
-            $isHelper = ! isset($frame['class']) && preg_match('/^(report|rescue)/', $frame['function']);
-            if ($isHelper && self::isAppFile($frame['file'] ?? '')) {
+            $isHelper = ! isset($frame['class']) && preg_match('/^(report(_if|_unless)?|rescue)$/', $frame['function']);
+            if ($isHelper && Place::isAppFile($frame['file'] ?? '')) {
                 return true;
             }
         }
 
         return false;
-    }
-
-    /**
-     * The innermost line of the app's own code, so that a failed query points at its caller.
-     *
-     * @return array{string, int}
-     */
-    private static function placeOf(Throwable $error): array
-    {
-        $thrownAt = ['file' => $error->getFile(), 'line' => $error->getLine()];
-        $own = array_filter([$thrownAt, ...$error->getTrace()], fn (array $frame) => self::isAppFile($frame['file'] ?? ''));
-        $place = reset($own) ?: $thrownAt;
-
-        return [$place['file'], $place['line']];
-    }
-
-    private static function isAppFile(string $file): bool
-    {
-        return str_starts_with($file, Phone::path()) && ! str_starts_with($file, Phone::path('vendor'));
-    }
-
-    /** Blade ends a compiled view with the path of its template. */
-    private static function sourceOf(string $file): string
-    {
-        $isCompiled = str_starts_with($file, Phone::path('storage')) && is_file($file);
-
-        return $isCompiled && preg_match('~/\*\*PATH (.+) ENDPATH\*\*/~', (string) file_get_contents($file), $path) ? $path[1] : $file;
     }
 }

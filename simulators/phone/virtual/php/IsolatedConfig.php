@@ -5,11 +5,8 @@ declare(strict_types=1);
 namespace Pushtap\Virtual;
 
 use Illuminate\Config\Repository;
-use Illuminate\Database\Connection;
-use Illuminate\Database\Connectors\ConnectionFactory;
 use Illuminate\Foundation\Application;
-use Illuminate\Redis\RedisManager;
-use RuntimeException;
+use Illuminate\Support\Arr;
 
 /**
  * A config in which every database, cache, queue, mailer, disk and log is the phone's own. It corrects each
@@ -22,18 +19,16 @@ final class IsolatedConfig extends Repository
         $config = new self;
         $config->set($app['config']->all());
         $app->instance('config', $config);
-        // DB::build() and DB::connectUsing() take their settings from the caller.
-        $app->extend('db.factory', fn () => new class($app) extends ConnectionFactory
-        {
-            public function make(array $config, $name = null): Connection
-            {
-                return parent::make(IsolatedConfig::connection($config, (string) $name), $name);
-            }
-        });
-        $app->afterResolving('redis', fn (RedisManager $redis) => $redis->extend(
-            'none',
-            fn () => throw new RuntimeException('A phone has no Redis, so the app cannot connect to one.'),
-        ));
+        IsolatedBuilders::install($app);
+    }
+
+    public function get($key, $default = null): mixed
+    {
+        if (is_string($key)) {
+            Variables::noteConfigRead($key);
+        }
+
+        return parent::get($key, $default);
     }
 
     public function set($key, $value = null): void
@@ -53,16 +48,45 @@ final class IsolatedConfig extends Repository
      * @param  array<string, mixed>  $settings
      * @return array<string, mixed>
      */
-    public static function connection(array $settings, string $name): array
+    public static function connection(array $settings, string $name, bool $isDefault = false): array
     {
         $database = self::relocated($settings)['database'] ?? '';
-        $isSqlite = ($settings['driver'] ?? null) === 'sqlite';
-        if (! $isSqlite || ! ($database === ':memory:' || self::isOnPhone($database))) {
+        $isSqlite = self::uses($settings, 'sqlite');
+        if ($isDefault) {
+            $database = getenv('DB_DATABASE');
+        } elseif (! $isSqlite || ! ($database === ':memory:' || self::isOnPhone($database))) {
             touch($database = Phone::path('database/'.rawurlencode($name).'.connection.sqlite'));
         }
-        $kept = array_intersect_key($settings, array_flip(['name', 'prefix', 'foreign_key_constraints']));
+        $kept = $isSqlite ? Arr::except($settings, ['url', 'read', 'write']) : Arr::only($settings, ['name', 'prefix', 'foreign_key_constraints']);
 
         return ['driver' => 'sqlite', 'database' => $database] + $kept;
+    }
+
+    /**
+     * @param  array<string, mixed>  $settings
+     * @return array<string, mixed>
+     */
+    public static function disk(array $settings, string $name): array
+    {
+        $settings = self::relocated($settings);
+        $isOwn = self::uses($settings, 'scoped') || (self::uses($settings, 'local') && self::isOnPhone($settings['root'] ?? ''));
+
+        return $isOwn ? $settings : ['driver' => 'local', 'root' => Phone::path("storage/disks/{$name}")];
+    }
+
+    /**
+     * @param  array<string, mixed>  $settings
+     * @return array<string, mixed>
+     */
+    public static function store(array $settings): array
+    {
+        return self::uses($settings, 'array', 'database', 'null') ? $settings : ['driver' => 'file', 'path' => Phone::path('storage/framework/cache/data')];
+    }
+
+    /** @return array<string, mixed> */
+    public static function channel(): array
+    {
+        return ['driver' => 'single', 'path' => Phone::path('storage/logs/laravel.log')];
     }
 
     /**
@@ -78,33 +102,33 @@ final class IsolatedConfig extends Repository
 
             return $settings;
         };
-        $uses = fn (array $entry, string ...$drivers): bool => in_array($entry['driver'] ?? null, $drivers, true);
-        $storage = fn (string $inside): string => Phone::path("storage/{$inside}");
 
         return match ($section) {
             'database' => ['redis' => ['client' => 'none'] + ($settings['redis'] ?? [])] + $each(
                 'connections',
-                fn (array $entry, string $name) => self::connection(
-                    $name === ($settings['default'] ?? null) ? ['driver' => 'sqlite', 'database' => getenv('DB_DATABASE')] + $entry : $entry,
-                    $name,
-                ),
+                fn (array $entry, string $name) => self::connection($entry, $name, $name === ($settings['default'] ?? null)),
             ),
-            'cache' => $each('stores', fn (array $store) => $uses($store, 'array', 'database', 'null')
-                ? $store
-                : ['driver' => 'file', 'path' => $storage('framework/cache/data')]),
-            'queue' => $each('connections', fn (array $queue) => $uses($queue, 'database', 'null', 'deferred') ? $queue : ['driver' => 'sync']),
+            'cache' => $each('stores', self::store(...)),
+            'queue' => $each('connections', fn (array $queue) => match (true) {
+                self::uses($queue, 'database', 'sync', 'null', 'deferred', 'failover') => $queue,
+                // Laravel would start the app's own artisan, outside this isolation.
+                self::uses($queue, 'background') => ['driver' => 'sync'],
+                default => ['driver' => 'sync', Jobs::REPLACED_DRIVER => $queue['driver'] ?? ''],
+            }),
             'mail' => (isset($settings['driver']) ? ['driver' => 'log'] : []) + $each('mailers', fn () => ['transport' => 'log']),
             'broadcasting' => $each('connections', fn () => ['driver' => 'log']),
-            'logging' => $each('channels', fn (array $channel, string $name) => $name === 'null'
-                ? $channel
-                : ['driver' => 'single', 'path' => $storage('logs/laravel.log')]),
-            'filesystems' => $each('disks', fn (array $disk, string $name) => $uses($disk, 'scoped') || ($uses($disk, 'local') && self::isOnPhone($disk['root'] ?? ''))
-                ? $disk
-                : ['driver' => 'local', 'root' => $storage("disks/{$name}")]),
-            'session' => ['driver' => 'file', 'files' => $storage('framework/sessions'), 'domain' => null, 'secure' => false] + $settings,
-            'view' => ['compiled' => $storage('framework/views')] + $settings,
+            'logging' => $each('channels', fn (array $channel, string $name) => $name === 'null' ? $channel : self::channel()),
+            'filesystems' => $each('disks', self::disk(...)),
+            'session' => ['driver' => 'file', 'files' => Phone::path('storage/framework/sessions'), 'domain' => null, 'secure' => false] + $settings,
+            'view' => ['compiled' => Phone::path('storage/framework/views')] + $settings,
             default => $settings,
         };
+    }
+
+    /** @param array<string, mixed> $settings */
+    private static function uses(array $settings, string ...$drivers): bool
+    {
+        return in_array($settings['driver'] ?? null, $drivers, true);
     }
 
     /**
@@ -127,6 +151,8 @@ final class IsolatedConfig extends Repository
 
     private static function isOnPhone(mixed $path): bool
     {
-        return is_string($path) && $path !== '' && str_starts_with(realpath($path) ?: $path, dirname(Phone::path()));
+        $real = is_string($path) && $path !== '' ? (realpath($path) ?: $path) : '';
+
+        return str_starts_with($real, dirname(Phone::path())) && ! preg_match('~[/\\\\]\.\.([/\\\\]|$)~', $real);
     }
 }

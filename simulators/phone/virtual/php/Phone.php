@@ -19,7 +19,7 @@ final class Phone
     public static function setting(string $name): mixed
     {
         static $settings = null;
-        $settings ??= json_decode((string) getenv('PUSHTAP_PHONE'), true);
+        $settings ??= json_decode((string) file_get_contents((string) getenv('PUSHTAP_PHONE')), true);
 
         return $settings[$name] ?? null;
     }
@@ -28,6 +28,18 @@ final class Phone
     public static function path(string $inside = ''): string
     {
         return self::setting('folder').($inside === '' ? '' : DIRECTORY_SEPARATOR.$inside);
+    }
+
+    /** Whether this process answers the requests of the app's page. */
+    public static function servesPages(): bool
+    {
+        return getenv('PUSHTAP_TASK') === 'pages';
+    }
+
+    public static function warn(string $text): void
+    {
+        static $said = [];
+        $said[$text] ??= self::askForJson('warning', ['text' => $text]);
     }
 
     /** @param array<string, mixed> $arguments */
@@ -45,9 +57,15 @@ final class Phone
     {
         self::$connection ??= stream_socket_client('tcp://127.0.0.1:'.self::setting('port'));
         stream_set_timeout(self::$connection, self::ANSWER_TIMEOUT_SECONDS);
-        $question = ['key' => self::setting('key'), 'name' => $name, 'args' => (object) $arguments];
+        $question = ['key' => getenv('PUSHTAP_PROCESS'), 'name' => $name, 'args' => (object) $arguments];
         fwrite(self::$connection, json_encode($question, self::JSON_FLAGS)."\n");
 
         return rtrim(fgets(self::$connection) ?: throw new RuntimeException('The virtual phone does not answer.'));
+    }
+
+    /** An address that refuses every connection: this process's own end of its line to the phone. */
+    public static function deadAddress(): string
+    {
+        return (string) stream_socket_get_name(self::$connection, false);
     }
 }

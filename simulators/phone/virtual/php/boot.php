@@ -6,15 +6,18 @@ declare(strict_types=1);
 
 use Illuminate\Foundation\Bootstrap\LoadConfiguration;
 use Illuminate\Foundation\Bootstrap\RegisterProviders;
-use Illuminate\Queue\Events\JobQueued;
-use Illuminate\Support\Str;
+use Illuminate\Http\Client\Events\RequestSending;
 use Pushtap\Probe\ProbeServiceProvider;
 use Pushtap\Virtual\Exceptions;
 use Pushtap\Virtual\IsolatedConfig;
+use Pushtap\Virtual\Jobs;
+use Pushtap\Virtual\Offline;
 use Pushtap\Virtual\Phone;
+use Pushtap\Virtual\Variables;
+use Pushtap\Virtual\WatchedEvents;
+use Pushtap\Virtual\Work;
 
-require __DIR__.'/Phone.php';
-require __DIR__.'/Exceptions.php';
+require_once __DIR__.'/autoload.php';
 
 // On a real phone a PHP extension defines these two.
 function nativephp_call(string $method, ?string $json = null): ?string
@@ -34,23 +37,17 @@ foreach (Phone::setting('preload') as $preloaded) {
     require $preloaded;
 }
 require Phone::path('vendor/autoload.php');
-require __DIR__.'/IsolatedConfig.php';
 
 $app = require Phone::path('bootstrap/app.php');
 $app->useStoragePath(Phone::path('storage'));
+$app->extend('events', WatchedEvents::from(...));
 $app->afterBootstrapping(LoadConfiguration::class, IsolatedConfig::install(...));
+$app->afterBootstrapping(LoadConfiguration::class, Variables::watch(...));
 Exceptions::watch($app);
-
-$app['events']->listen('*', function (string $name, array $arguments): void {
-    $event = $arguments[0] ?? null;
-    if ($event instanceof JobQueued) {
-        // By the end of the request, a transaction that holds the job has been committed.
-        register_shutdown_function(Phone::ask(...), 'queued');
-    } elseif (is_object($event) && $event::class === $name && ! Str::startsWith($name, ['Illuminate\\', 'Laravel\\', 'Livewire\\'])) {
-        $via = PHP_SAPI === 'cli' ? 'background' : 'page';
-        Phone::ask('event', ['name' => $name, 'payload' => (object) get_object_vars($event), 'via' => $via]);
-    }
-});
+Work::watch($app);
+Jobs::watch($app);
+// A native screen's request lasts long enough for the phone to go offline in it.
+$app['events']->listen(RequestSending::class, fn () => Offline::set((bool) Phone::ask('offline')));
 
 // On a Mac, NativePHP takes the computer for an iPhone, and would write php:// into every link.
 $urls = $app->getBindings()['url']['concrete'];
