@@ -42,6 +42,12 @@ const appSchema = z.strictObject({
   dataEvent: text.default(dataEventOf()),
   home: route.default("/"),
   linkRoute: route.default("/?from=pushtap"),
+  env: z
+    .record(
+      z.string().regex(/^[A-Za-z_]\w*$/, "expected a variable's name"),
+      z.union([z.string(), z.number(), z.boolean()]).transform(String),
+    )
+    .optional(),
   nativeItems: z.array(z.strictObject({ label: text, route })).default([]),
 });
 

@@ -5,6 +5,8 @@ import type { ModelSurroundings } from "./surroundings.js";
 export interface PhpException {
   /** Unset for an exception in PHP. `halt` is PHP that stopped, as by `dd()`, or that did not end. */
   kind?: "php" | "script" | "job" | "halt";
+  /** The queued job that threw it. */
+  job?: string;
   class: string;
   message: string;
   /** From the app's folder, or a script's path in the app's pages. */

@@ -31,6 +31,12 @@ export interface VirtualAccess {
   openRoute(route: string): Promise<void>;
   /** Resolves with what `nativephp_call` would return, which is null for a function that the build lacks. */
   call(method: string, params: object): Promise<unknown>;
+  /** Each of these two ends the app, and installs the code in `folder`, or else the lab's own. */
+  reset(folder: string | null): Promise<void>;
+  update(folder: string | null): Promise<void>;
+  artisan(args: string[]): Promise<string>;
+  /** Resolves, once the app has come to rest, with its SQLite file and a PHP that can read it. */
+  database(): Promise<{ php: string; path: string }>;
   takeEvents(): Promise<VirtualEvent[]>;
   evidence(): Promise<{ screenshot?: string; pageSource?: string; screenSource: string; deviceLog: string }>;
   startTrace(title: string): Promise<void>;

@@ -2,9 +2,17 @@ import { AppFailure } from "../core/labFault.js";
 import type { PhoneControls, PhpException } from "../core/phoneControls.js";
 import { waitFor } from "../core/waitFor.js";
 
-export function describeException({ kind = "php", class: name, message, file, line }: PhpException): string {
+export function describeException({
+  kind = "php",
+  job,
+  class: name,
+  message,
+  file,
+  line,
+}: PhpException): string {
   const place = file && `\n  at ${file}${line ? `:${line}` : ""}`;
-  return `${kind === "php" ? `PHP threw ${name}: ` : ""}${message}${place}`;
+  const lead = job ? `The job ${job} failed with` : "PHP threw";
+  return `${kind === "php" ? `${lead} ${name}: ` : ""}${message}${place}`;
 }
 
 export function failureFor(thrown: readonly PhpException[]): AppFailure {

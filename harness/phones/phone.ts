@@ -5,7 +5,9 @@ import { AppFailure } from "../core/labFault.js";
 import type { FieldValue } from "../core/pageProtocol.js";
 import type { PhpException } from "../core/phoneControls.js";
 import type { AppState, PermissionState, PlatformName, PromptAnswer } from "../core/platform.js";
+import type { SqlBindings, SqlRow } from "../host/queryDatabase.js";
 import type { AppControl } from "./appControl.js";
+import { AppData } from "./appData.js";
 import type { EventWatch, FiredEvent, WaitOptions } from "./eventWatch.js";
 import type { FindOptions } from "./hand.js";
 import { PhoneNfc } from "./phoneNfc.js";
@@ -51,6 +53,7 @@ export class Phone {
   readonly #events: EventWatch;
   readonly #permission: PushPermission;
   readonly #stubs: Stubs;
+  readonly #data: AppData;
 
   constructor(test: TestScope, control: AppControl, events: EventWatch, stubs: Stubs) {
     this.name = test.plan.phone.name;
@@ -68,6 +71,7 @@ export class Phone {
     this.#control = control;
     this.#events = events;
     this.#stubs = stubs;
+    this.#data = new AppData(test, control);
     this.#permission = new PushPermission(test, control, events);
   }
 
@@ -227,6 +231,26 @@ export class Phone {
   /** Opens a deep link from outside the app. */
   openLink(url: string): Promise<void> {
     return this.#launch(`Open ${url}`, () => this.#test.platform.openLink(url));
+  }
+
+  /** Leaves a fresh install in front, of the lab's app or of the one in `folder`: no data, permission or token. */
+  reset(folder?: string): Promise<void> {
+    return this.#trigger("Reset the app", () => this.#data.reset(folder));
+  }
+
+  /** Installs the code in `folder`, or the lab's app, over the app's data, and migrates. It skips on a real phone. */
+  update(folder?: string): Promise<void> {
+    return this.#trigger("Update the app", () => this.#data.update(folder));
+  }
+
+  /** Runs an Artisan command on the phone, and resolves with its output. It skips on a real phone. */
+  artisan(args: readonly string[]): Promise<string> {
+    return this.#trigger(`Run artisan ${args[0]}`, () => this.#data.artisan(args));
+  }
+
+  /** Runs one SQL statement on the app's database, and resolves with its rows. */
+  query(sql: string, bindings: SqlBindings = []): Promise<SqlRow[]> {
+    return this.#step(`Query ${sql}`, () => this.#data.query(sql, bindings));
   }
 
   /** Calls any bridge function and resolves with its `data`. A refusal throws, with the bridge's `code`. */

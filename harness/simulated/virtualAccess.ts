@@ -1,9 +1,12 @@
+import { join } from "node:path";
 import { screenshotOf } from "../../simulators/phone/screen.js";
+import { endApp, uninstallApp } from "../../simulators/phone/simulatedPhone.js";
+import { DATABASE } from "../../simulators/phone/virtual/appCopy.js";
 import { messageOf } from "../../src/errors.js";
 import type { AppSettings } from "../config/labFile.js";
 import type { VirtualAccess, VirtualEvent } from "../core/virtualAccess.js";
 import { testsOwnCalls } from "./phoneControls.js";
-import type { VirtualPhone } from "./virtualPhone.js";
+import { requireApp, type VirtualPhone } from "./virtualPhone.js";
 import { virtualSystem } from "./virtualSystem.js";
 
 /** How Chromium refuses a script whose document has gone. */
@@ -13,6 +16,14 @@ const IS_NATIVE_SCREEN = 'return document.documentElement.hasAttribute("data-nat
 
 const orUndefined = <Part>(part: Promise<Part>): Promise<Part | undefined> => part.catch(() => undefined);
 
+/** Unlike a real iPhone, this one forgets its keychain too. */
+async function reinstall(phone: VirtualPhone, source: string | undefined): Promise<void> {
+  await phone.device.app.settle();
+  phone.system.keychain.clear();
+  await uninstallApp(phone);
+  if (source) await phone.app.uninstall(source);
+}
+
 export function accessTo(
   phone: VirtualPhone,
   app: AppSettings,
@@ -20,6 +31,8 @@ export function accessTo(
 ): VirtualAccess {
   const { device, browser, bridge, journal } = phone;
   const { tracing } = browser.context;
+  const { php } = phone.app;
+  const settle = (): Promise<void> => device.inTurn(() => {}).then(() => device.app.settle());
   const system = virtualSystem(phone, app);
   const events: VirtualEvent[] = [];
   let known = { id: "", isNative: false };
@@ -68,8 +81,19 @@ export function accessTo(
       testsOwnCalls.add(params);
       return device.inTurn(() => {}).then(() => bridge.call(method, params));
     },
+    reset: (folder) => device.inTurn(() => reinstall(phone, folder ? requireApp(folder) : undefined)),
+    update: (folder) =>
+      device.inTurn(async () => {
+        const source = folder ? requireApp(folder) : undefined;
+        await device.app.settle();
+        await endApp(phone, "killed");
+        await phone.app.update(source);
+      }),
+    artisan: (args) => settle().then(() => phone.app.artisan(args)),
+    database: () => settle().then(() => ({ php: php.setup.php, path: join(php.folder, DATABASE) })),
     takeEvents: () => device.inTurn(() => events.splice(0)),
     async evidence() {
+      php.warnOfMissedFiles();
       const canBeRead = device.isRunning && !browser.tab.isLost && !browser.tab.dialog;
       return {
         // Playwright's own call also puts the page's last state into the trace.

@@ -13,6 +13,8 @@ import { installBuild, prepareBuild, type VirtualBuild, type VirtualPhone } from
 
 /** A lab file's timeouts allow for FCM and for hardware. A virtual phone waits for neither. */
 const TIMEOUTS = { event: 10, quiet: 0.5 };
+/** The browser waits longer than PHP may take, so that a hang is named by what PHP was doing. */
+const PATIENCE_MARGIN_MS = 3_000;
 
 export interface VirtualLabOptions extends SharedParts {
   appFolder?: string;
@@ -63,8 +65,14 @@ export async function openVirtualLab(options: VirtualLabOptions, environment: En
     accessTo: (phone, plugIntoAppium) => accessTo(phone, file.app, plugIntoAppium),
     hasNfcStandIn: build.nfcPlugin === undefined,
     async openPhone({ platform }, emulator) {
-      const phone = await installBuild(build, { ...browser, platform, emulator, identity: given });
-      phone.browser.patienceMs = file.timeouts.screen * 1000;
+      // A slow job on a busy machine is no hang.
+      const timeoutMs = Math.max(file.timeouts.event, file.timeouts.screen) * 1000;
+      const setup = { ...build.setup, timeoutMs, env: file.app.env };
+      const phone = await installBuild(
+        { ...build, setup },
+        { ...browser, platform, emulator, identity: given },
+      );
+      phone.browser.patienceMs = timeoutMs + PATIENCE_MARGIN_MS;
       return phone;
     },
     async reinstall(phone, hasNewCode) {

@@ -39,7 +39,7 @@ export interface VirtualPhone extends SimulatedPhone {
   app: VirtualApp;
 }
 
-function requireApp(folder: string): string {
+export function requireApp(folder: string): string {
   if (!isLaravelApp(folder)) {
     const problem = existsSync(folder)
       ? "is not a Laravel app: it has no bootstrap/app.php"

@@ -2,9 +2,11 @@ import { z } from "zod";
 import { LOCATION_PERMISSION, listenerNotifications, PERMISSION, runShell } from "./androidShell.js";
 import { command, type MobileCommand, sharedCommands, theApp } from "./mobileCommand.js";
 import { frontActivity } from "./screen.js";
+import { uninstallApp } from "./simulatedPhone.js";
 
 export const ANDROID_COMMANDS: Record<string, MobileCommand> = {
   ...sharedCommands("appId", "package"),
+  clearApp: command({ appId: theApp }, (phone) => uninstallApp(phone).then(() => "Success")),
   changePermissions: command(
     {
       permissions: z.tuple([z.literal(PERMISSION)]),

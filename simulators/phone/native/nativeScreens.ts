@@ -20,8 +20,6 @@ const script = (name: string): string => packagePath("simulators/phone/native/ph
 export const ELEMENT_FUNCTIONS = script("elements.php");
 
 const CATCH_UP_SCRIPT = "return window.pushtapScreen && window.pushtapScreen.caughtUp(arguments[0]);";
-/** A handler that never returns must not hold up the phone for ever. */
-const MAX_BUSY_MS = 60_000;
 
 const frameSchema = z.object({ tree: elementSchema, route: z.string().nullable() });
 const exitSchema = z.object({ location: z.string().nullable(), cookies: z.array(z.looseObject({})) });
@@ -118,6 +116,7 @@ export class NativeScreens implements App {
   }
 
   endTest(): Promise<void> {
+    this.#stop();
     return this.#app.endTest();
   }
 
@@ -145,7 +144,7 @@ export class NativeScreens implements App {
 
   /** Answers the page's request for a native route. A page that is only reloaded keeps its screens. */
   async #documentFor(request: Record<string, unknown>): Promise<string> {
-    await this.#server.listen();
+    this.#app.ownOrigins.add(await this.#server.listen());
     if (!this.#loop || request.route !== this.#server.frame.route) await this.#start(request);
     return this.#server.document();
   }
@@ -186,8 +185,21 @@ export class NativeScreens implements App {
     this.#loop = undefined;
   }
 
+  /** A handler that never returns must not hold up the phone for ever. */
   async #idle(): Promise<void> {
-    await Promise.race([this.#loop?.events.idle(), delay(MAX_BUSY_MS, undefined, { ref: false })]);
+    const [loop, { timeoutMs }] = [this.#loop, this.#app.php];
+    const isStuck = await Promise.race([loop?.events.idle(), delay(timeoutMs, true, { ref: false })]);
+    if (isStuck !== true || loop !== this.#loop) return;
+    const message = `The native screen ${this.#server.frame.route} had not answered after ${timeoutMs / 1000} s, and was stopped.`;
+    this.#app.phone.journal.add({
+      type: "exception",
+      kind: "halt",
+      class: "Stopped",
+      message,
+      file: "",
+      line: 0,
+    });
+    this.#stop();
   }
 
   /** Waits until the page has sent what was done to it, and shows the latest frame. */

@@ -48,8 +48,10 @@ export class ScreenServer {
     });
   }
 
-  async listen(): Promise<void> {
+  /** Resolves with the server's origin. */
+  async listen(): Promise<string> {
     if (!this.#server.listening) await once(this.#server.listen(0, "127.0.0.1"), "listening");
+    return new URL(this.#url("")).origin;
   }
 
   show(view: View, route?: string): void {

@@ -1,5 +1,7 @@
 import { z } from "zod";
 import { InputError } from "../../../src/errors.js";
+import type { AppFiles } from "./appFiles.js";
+import { missedFiles } from "./droppedFiles.js";
 import type { Packing } from "./packing.js";
 import type { PhpRuntime } from "./phpRuntime.js";
 import { runForCaller } from "./phpTasks.js";
@@ -23,6 +25,7 @@ export type AppSettings = z.output<typeof settingsSchema>;
 /** Boots the app and migrates its database, as a phone does after an install. Resolves with the app's own settings. */
 export async function firstStart(
   runtime: PhpRuntime,
+  app: AppFiles,
   configCache: Packing["configCache"],
 ): Promise<AppSettings> {
   const { source, setup } = runtime;
@@ -33,10 +36,9 @@ export async function firstStart(
     const fix = 'Run "composer require nativephp/mobile" there.';
     throw new InputError("NO_NATIVEPHP", `The app in ${source} has no route /_native/api/events. ${fix}`);
   }
-  const dropped = [...runtime.dropped].map(([path, reason]) => `\nA build lacks ${path} (${reason}).`);
   const fix = `Mend that, or set PUSHTAP_PHP if the app needs another PHP than ${setup.php}.`;
   throw new InputError(
     "APP_NOT_BOOTING",
-    `The app in ${source} does not boot, or does not migrate on SQLite:\n${cause}${dropped.join("")}\n${fix}`,
+    `The app in ${source} does not boot, or does not migrate on SQLite:\n${[cause, ...missedFiles(app), fix].join("\n")}`,
   );
 }

@@ -14,7 +14,7 @@ export interface PageServerParts {
   persistentArgs: string[];
   start(spec: ProcessSpec): PhpProcess;
   /** How long one request may take. */
-  timeoutMs: number;
+  timeoutMs(): number;
   onOutput(text: string): void;
   /** Hears the path of each request that is not for a file in public/. */
   onRequest(path: string): void;
@@ -114,13 +114,13 @@ export class PageServer {
   }
 
   readonly #watchRequest: Answer = ({ path }, line) => {
-    const { timeoutMs, onRequest } = this.#parts;
+    const timeoutMs = this.#parts.timeoutMs();
     const overdue = setTimeout(
       () => void (this.#persistent?.process ?? this.#server)?.giveUp(timeoutMs),
       timeoutMs,
     );
     line.once("close", () => clearTimeout(overdue));
-    onRequest(String(path));
+    this.#parts.onRequest(String(path));
   };
 
   #dispatch(request: unknown): Promise<unknown> {

@@ -1,11 +1,12 @@
 import { mkdirSync, rmSync, writeFileSync } from "node:fs";
-import { basename, join, sep } from "node:path";
+import { join, sep } from "node:path";
 import { packagePath } from "../../../src/packagePath.js";
 import type { Platform } from "../../../src/pluginCheck/nativeSources.js";
 import { type TemporaryFolder, temporaryFolder } from "../../../src/process/leftovers.js";
 import type { Happening, Journal, PhpException } from "../journal.js";
 import { AppCopy } from "./appCopy.js";
-import { listAppFiles } from "./appFiles.js";
+import { type AppFiles, listAppFiles } from "./appFiles.js";
+import { missedFiles, whyNotServed } from "./droppedFiles.js";
 import { type AppSettings, firstStart } from "./firstStart.js";
 import { readPacking } from "./packing.js";
 import { PageServer } from "./pageServer.js";
@@ -39,8 +40,6 @@ export interface PhpSetup {
   source: string;
   /** PHP files to load before the app. */
   preload: string[];
-  /** The probe's package, to load into the app. */
-  probe?: { folder: string; key: string };
   /** Variables that win over the app's `.env`. */
   env?: Record<string, string>;
   /** Where the browser finds the app, if a proxy stands before the server of its pages. */
@@ -59,19 +58,18 @@ export interface TaskOutcome {
 /** One phone's copy of the app, the server of its pages, and the way to start more PHP processes in it. */
 export class PhpRuntime {
   readonly setup: PhpSetup;
-  readonly timeoutMs: number;
+  timeoutMs: number;
   readonly answers: Answers;
   readonly pages: PageServer;
   /** The folder whose code is installed. */
   source: string;
-  /** The reason for each path of the source that a build drops. */
-  dropped: ReadonlyMap<string, string> = new Map();
   readonly #platform: Platform;
   readonly #journal: Journal;
   readonly #phone: TemporaryFolder;
   readonly #copy: AppCopy;
   readonly #host: PhpHost;
   readonly #running = new Set<PhpProcess>();
+  #app: AppFiles | undefined;
   #settings: AppSettings | undefined;
   #isClosed = false;
 
@@ -102,11 +100,8 @@ export class PhpRuntime {
         for (const line of text.split("\n")) if (line.trim()) journal.log(this.inUsersFolder(line));
       },
       onException: (told) => {
-        const exception = this.exceptionOf(told);
-        journal.add({ ...exception, type: "exception" });
-        this.#warnOfDropped((path) =>
-          exception.message.includes(basename(path).replace(/(\.blade)?\.php$/, "")),
-        );
+        journal.add({ ...this.exceptionOf(told), type: "exception" });
+        this.warnOfMissedFiles();
       },
     };
     answers
@@ -124,10 +119,9 @@ export class PhpRuntime {
       ],
       persistentArgs: this.#argsFor(phpScript("persistent.php")),
       start: (spec) => this.#start(spec),
-      timeoutMs: this.timeoutMs,
+      timeoutMs: () => this.timeoutMs,
       onOutput: this.#host.onOutput,
-      onRequest: (route) =>
-        this.#warnOfDropped((path) => `public${route.replace(/^\/_assets/, "")}/`.startsWith(`${path}/`)),
+      onRequest: (route) => this.#warn(this.#app && whyNotServed(this.#app, route)),
     });
   }
 
@@ -165,14 +159,15 @@ export class PhpRuntime {
   /** Copies the app in `source`, boots it and migrates its database. Resolves with the app's own settings. */
   async install(source: string, { keepsData }: { keepsData: boolean }): Promise<AppSettings> {
     const packing = readPacking(source, this.#platform);
-    const { files, dropped, pathPackages } = listAppFiles(source, this.folder, packing);
+    const app = listAppFiles(source, this.folder, packing);
+    const { files, pathPackages } = app;
     await this.pages.endPersistent();
     if (!keepsData && this.#settings && this.#copy.canRestore(files)) {
       this.#copy.restore();
       return this.#settings;
     }
     const isFirst = this.#copy.isEmpty;
-    [this.source, this.dropped] = [source, dropped];
+    [this.source, this.#app] = [source, app];
     this.#copy.install(files, { keepsData });
     // OPcache goes by a file's time in whole seconds, and would miss a quick edit.
     rmSync(this.#path("opcache"), { recursive: true, maxRetries: 10 });
@@ -196,7 +191,7 @@ export class PhpRuntime {
     };
     tellPhp();
     const restarted = isFirst ? undefined : this.pages.restart();
-    this.#settings = await firstStart(this, packing.configCache).finally(() => restarted);
+    this.#settings = await firstStart(this, app, packing.configCache).finally(() => restarted);
     tellPhp(this.#settings);
     if (!keepsData) this.#copy.rememberAsFresh();
     return this.#settings;
@@ -236,6 +231,11 @@ export class PhpRuntime {
     const code = await running.ended.finally(() => clearTimeout(overdue));
     await givingUp;
     return { finished, code };
+  }
+
+  /** For a failure, whose cause may be a file that the app's code names and a build drops. */
+  warnOfMissedFiles(): void {
+    this.#warn(this.#app && missedFiles(this.#app));
   }
 
   /** Rewrites the paths in `text` from the phone's copy, which will be gone, to the user's folder. */
@@ -282,9 +282,8 @@ export class PhpRuntime {
     ];
   }
 
-  #warnOfDropped(isMeant: (path: string) => boolean): void {
-    for (const [path, reason] of this.dropped)
-      if (isMeant(path)) this.#journal.add({ type: "warning", text: `A build lacks ${path} (${reason}).` });
+  #warn(texts: readonly string[] = []): void {
+    for (const text of texts) this.#journal.add({ type: "warning", text });
   }
 
   #path(name: string): string {

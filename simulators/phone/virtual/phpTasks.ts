@@ -1,9 +1,5 @@
-import { execFile } from "node:child_process";
-import { promisify } from "node:util";
 import { z } from "zod";
 import { InputError } from "../../../src/errors.js";
-import { packagePath } from "../../../src/packagePath.js";
-import { variablesForPhp } from "./findPhp.js";
 import type { PhpRuntime } from "./phpRuntime.js";
 
 /** Migrations and seeders take longer than a request. */
@@ -11,14 +7,6 @@ const TIMEOUT_MS = 300_000;
 const SHOWN_LINES = 10;
 
 const commandSchema = z.object({ code: z.number(), output: z.string() });
-const rowsSchema = z.union([
-  z.object({ rows: z.array(z.record(z.string(), z.union([z.string(), z.number(), z.null()]))) }),
-  z.object({ error: z.string() }),
-]);
-
-export type SqlValue = string | number | boolean | null;
-export type SqlBindings = readonly SqlValue[] | Readonly<Record<string, SqlValue>>;
-export type SqlRow = Record<string, string | number | null>;
 
 /** Runs a task that somebody waits for. What goes wrong in it is the caller's to report, and stays out of the journal. */
 export async function runForCaller(
@@ -59,27 +47,4 @@ export async function runArtisan(
   const problem =
     command && !thrown ? `ended with exit code ${command.code}:\n${output.trim()}` : `failed: ${cause}`;
   throw new InputError("COMMAND_FAILED", `${name} ${problem}`);
-}
-
-/** Runs one statement on the SQLite file at `path`, and resolves with its rows. */
-export async function queryFile(
-  php: string,
-  path: string,
-  sql: string,
-  bindings: SqlBindings = [],
-): Promise<SqlRow[]> {
-  const running = promisify(execFile)(
-    php,
-    ["-ddisplay_errors=stderr", packagePath("simulators/phone/virtual/php/query.php")],
-    {
-      env: variablesForPhp(process.env),
-      maxBuffer: 2 ** 28,
-      timeout: 60_000,
-      windowsHide: true,
-    },
-  );
-  running.child.stdin?.on("error", () => {}).end(JSON.stringify({ path, sql, bindings }));
-  const answer = rowsSchema.parse(JSON.parse((await running).stdout));
-  if ("rows" in answer) return answer.rows;
-  throw new InputError("QUERY_FAILED", `The phone's database refused "${sql}": ${answer.error}`);
 }

@@ -5,12 +5,12 @@ import type { App, AppIdentity, NativeItem } from "../app.js";
 import type { Chromium } from "../chromium.js";
 import { fireInPage } from "../shell.js";
 import type { AppSurroundings } from "../simulatedPhone.js";
-import { DATABASE, LARAVEL_LOG } from "./appCopy.js";
+import { LARAVEL_LOG } from "./appCopy.js";
 import { BackgroundWork } from "./backgroundWork.js";
 import { nativeItemsIn } from "./nativeItems.js";
 import { COUNT_REQUESTS_SCRIPT, WAIT_FOR_REQUESTS_SCRIPT } from "./pageRequests.js";
 import { PhpRuntime, type PhpSetup } from "./phpRuntime.js";
-import { queryFile, runArtisan, type SqlBindings, type SqlRow } from "./phpTasks.js";
+import { runArtisan } from "./phpTasks.js";
 
 /** How long a request that is under way may still run when the app is killed. */
 const KILL_GRACE_MS = 1_000;
@@ -37,9 +37,12 @@ export class VirtualApp implements App {
   startRoute = "/";
   readonly php: PhpRuntime;
   readonly phone: AppSurroundings;
+  /** The servers inside the phone, which a page reaches without a network. */
+  readonly ownOrigins: Set<string>;
   readonly #browser: Chromium;
   readonly #options: VirtualAppOptions;
   readonly #background: BackgroundWork;
+  readonly #isElsewhere = ({ origin }: URL): boolean => !this.ownOrigins.has(origin);
   #logBytesTaken = 0;
 
   private constructor(
@@ -52,6 +55,7 @@ export class VirtualApp implements App {
     this.phone = phone;
     this.#browser = browser;
     this.php = php;
+    this.ownOrigins = new Set([php.origin]);
     this.#background = new BackgroundWork(php, phone.journal);
     const { bridge } = phone;
     phone.sandbox.add(dirname(php.folder));
@@ -125,15 +129,14 @@ export class VirtualApp implements App {
   }
 
   async setOffline(isOffline: boolean): Promise<void> {
+    const { context } = this.#browser;
     this.php.setOffline(isOffline);
+    await context.unroute(this.#isElsewhere);
+    if (isOffline) await context.route(this.#isElsewhere, (route) => route.abort("internetdisconnected"));
   }
 
   artisan(args: readonly string[]): Promise<string> {
     return runArtisan(this.php, args, this.#background.signal);
-  }
-
-  query(sql: string, bindings?: SqlBindings): Promise<SqlRow[]> {
-    return queryFile(this.php.setup.php, join(this.php.folder, DATABASE), sql, bindings);
   }
 
   /** What laravel.log has gained since the last call. */

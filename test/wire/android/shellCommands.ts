@@ -1,7 +1,7 @@
 import { listenerNotifications, SHELL } from "../../../simulators/phone/androidShell.js";
 import { DEFAULT_POSITION } from "../../../simulators/phone/plugins/system.js";
 import { frontActivity } from "../../../simulators/phone/screen.js";
-import { setOffline } from "../../../simulators/phone/simulatedPhone.js";
+import { setOffline, uninstallApp } from "../../../simulators/phone/simulatedPhone.js";
 
 const SETTINGS = "io.appium.settings";
 const SERVER = "io.appium.uiautomator2.server";
@@ -94,6 +94,7 @@ export const SHELL_COMMANDS = {
         (id) => `package:${id} versionCode:1`,
       ),
     ),
+  "pm clear APP": (model) => uninstallApp(model).then(prints("Success")),
   "pm path --user cur APP": (model) => lines(`package:/data/app/${appOf(model)}/base.apk`),
   "cmd package resolve-activity --brief APP": (model) => lines(ACTIVITY.replace("APP", appOf(model))),
   [`am start-activity ${LAUNCHER_INTENT} -n ${ACTIVITY}`]: ({ device }) => device.launch(),

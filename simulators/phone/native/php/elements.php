@@ -7,6 +7,7 @@ declare(strict_types=1);
 use Native\Mobile\Edge\NativeRouter;
 use Native\Mobile\Events\Concerns\BroadcastsGlobally;
 use Pushtap\Virtual\Exceptions;
+use Pushtap\Virtual\Jobs;
 use Pushtap\Virtual\Phone;
 
 /** A screen's loop would block the server of the pages, so the phone repeats the request in a process of its own. */
@@ -42,10 +43,7 @@ function nativephp_element_publish(array $tree): void
 /** @return array<string, mixed>|null */
 function nativephp_element_wait_event(int $timeoutMs): ?array
 {
-    if ($GLOBALS['pushtapHasQueuedJob'] ?? false) {
-        $GLOBALS['pushtapHasQueuedJob'] = false;
-        Phone::ask('queued');
-    }
+    Jobs::wakeWorker();
     $event = Phone::ask('screen.wait', ['timeoutMs' => $timeoutMs]);
     if (! isset($event['payload'])) {
         return $event;

@@ -6,7 +6,6 @@ declare(strict_types=1);
 
 use Illuminate\Contracts\Http\Kernel;
 use Illuminate\Http\Request;
-use Illuminate\Queue\Events\JobQueued;
 use Pushtap\Virtual\Phone;
 use Symfony\Component\HttpFoundation\Cookie;
 
@@ -15,9 +14,6 @@ $_SERVER['APP_RUNNING_IN_CONSOLE'] = 'false';
 define('PUSHTAP_SCREEN_LOOP', true);
 define('LARAVEL_START', microtime(true));
 $app = require getenv('PUSHTAP_BOOT');
-$app['events']->listen(function (JobQueued $job): void {
-    $GLOBALS['pushtapHasQueuedJob'] = true;
-});
 
 ['url' => $url, 'cookies' => $cookies] = json_decode($argv[1], true);
 $request = Request::create($url, cookies: $cookies);

@@ -7,7 +7,6 @@ declare(strict_types=1);
 use Illuminate\Foundation\Bootstrap\LoadConfiguration;
 use Illuminate\Foundation\Bootstrap\RegisterProviders;
 use Illuminate\Http\Client\Events\RequestSending;
-use Pushtap\Probe\ProbeServiceProvider;
 use Pushtap\Virtual\Exceptions;
 use Pushtap\Virtual\IsolatedConfig;
 use Pushtap\Virtual\Jobs;
@@ -56,19 +55,5 @@ $app->afterBootstrapping(RegisterProviders::class, function () use ($app, $urls)
         $app->singleton('url', $urls);
     }
 });
-
-if ($probe = Phone::setting('probe')) {
-    spl_autoload_register(function (string $class) use ($probe): void {
-        $file = $probe['folder'].'/src/'.strtr(substr($class, strlen('Pushtap\\Probe\\')), '\\', '/').'.php';
-        if (str_starts_with($class, 'Pushtap\\Probe\\') && is_file($file)) {
-            require $file;
-        }
-    }, prepend: true);
-    // Before the app's providers, so that a catch-all route does not hide the probe's routes.
-    $app->beforeBootstrapping(RegisterProviders::class, function () use ($app, $probe): void {
-        $app['config']['pushtap-probe.key'] = $probe['key'];
-        $app->register(ProbeServiceProvider::class);
-    });
-}
 
 return $app;

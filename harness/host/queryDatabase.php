@@ -6,9 +6,11 @@ declare(strict_types=1);
 
 const MAX_SAFE_INTEGER = 9007199254740991;
 
-['path' => $path, 'sql' => $sql, 'bindings' => $bindings] = json_decode((string) stream_get_contents(STDIN), true);
+['path' => $path, 'isReadOnly' => $isReadOnly, 'sql' => $sql, 'bindings' => $bindings] = json_decode((string) stream_get_contents(STDIN), true);
 try {
-    $statement = (new PDO("sqlite:{$path}", options: [PDO::ATTR_TIMEOUT => 10]))->prepare($sql);
+    $database = new PDO("sqlite:{$path}", options: [PDO::ATTR_TIMEOUT => 10]);
+    $database->exec('pragma foreign_keys = on; pragma query_only = '.(int) $isReadOnly);
+    $statement = $database->prepare($sql);
     foreach ($bindings as $key => $value) {
         $type = is_int($value) || is_bool($value) ? PDO::PARAM_INT : PDO::PARAM_STR;
         $statement->bindValue(is_int($key) ? $key + 1 : $key, $value, $type);
