@@ -39,7 +39,8 @@ for ($isBooted = false; ; $isBooted = true) {
     if (! $isBooted) {
         // After `exit` or a fatal error, the page still gets what was printed. This runs after the other handlers.
         register_shutdown_function(register_shutdown_function(...), $answer, true);
-        Runtime::boot(require __DIR__.'/boot.php');
+        $app = require __DIR__.'/boot.php';
+        Runtime::boot($app);
     }
     NativeEvent::warnIfMissing();
     $response = Runtime::dispatch($request->toLaravel());
