@@ -32,7 +32,7 @@ export async function runOnEachSave({ lab, reportFolder, output, signal, run }: 
       if (!changed) break;
       isAppStale ||= changed.some(isAppCode);
       try {
-        await lab.reinstall?.(isAppStale);
+        await lab.reinstall?.();
         const chosen = isAppStale ? undefined : changed;
         isAppStale = false;
         exitCode = await run(chosen);

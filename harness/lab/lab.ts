@@ -23,8 +23,8 @@ export interface LabSources {
   controlsOf?(udid: string): PhoneControls;
   /** How the tests reach a virtual phone. */
   accessTo?(udid: string): VirtualAccess | undefined;
-  /** Makes each virtual phone as new. With `hasNewCode`, the app is copied again. */
-  reinstall?(hasNewCode: boolean): Promise<void>;
+  /** Makes each virtual phone as new, with the app's current code. */
+  reinstall?(): Promise<void>;
   /** Where leases and quarantine are kept. */
   stateFolder: string;
   probeKey?: string;

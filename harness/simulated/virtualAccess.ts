@@ -16,8 +16,8 @@ const IS_NATIVE_SCREEN = 'return document.documentElement.hasAttribute("data-nat
 
 const orUndefined = <Part>(part: Promise<Part>): Promise<Part | undefined> => part.catch(() => undefined);
 
-/** Unlike a real iPhone, this one forgets its keychain too. */
-async function reinstall(phone: VirtualPhone, source: string | undefined): Promise<void> {
+/** Leaves a fresh install of the app's current code. Unlike a real iPhone, this one forgets its keychain too. */
+export async function reinstall(phone: VirtualPhone, source?: string): Promise<void> {
   await phone.device.app.settle();
   phone.system.keychain.clear();
   await uninstallApp(phone);

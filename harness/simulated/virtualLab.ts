@@ -1,5 +1,4 @@
 import { findBrowsers } from "../../simulators/phone/browser/findBrowser.js";
-import { uninstallApp } from "../../simulators/phone/simulatedPhone.js";
 import { VIRTUAL_APP } from "../../simulators/phone/virtual/virtualApp.js";
 import { dataEventOf } from "../../src/events/eventRules.js";
 import type { Environment } from "../../src/settings/environment.js";
@@ -8,7 +7,7 @@ import type { Lab } from "../lab/lab.js";
 import { withStubs } from "./appStubs.js";
 import { findAppFolder } from "./findApp.js";
 import { bothPlatforms, modelLabFile, openModelLab, type PhoneChoice, type SharedParts } from "./modelLab.js";
-import { accessTo } from "./virtualAccess.js";
+import { accessTo, reinstall } from "./virtualAccess.js";
 import { installBuild, prepareBuild, type VirtualBuild, type VirtualPhone } from "./virtualPhone.js";
 
 /** A lab file's timeouts allow for FCM and for hardware. A virtual phone waits for neither. */
@@ -75,10 +74,7 @@ export async function openVirtualLab(options: VirtualLabOptions, environment: En
       phone.browser.patienceMs = timeoutMs + PATIENCE_MARGIN_MS;
       return phone;
     },
-    async reinstall(phone, hasNewCode) {
-      await uninstallApp(phone);
-      if (hasNewCode) await phone.app.update();
-    },
+    reinstall,
     onInstalled({ app }) {
       Object.assign(file.app, app.identity, { home: given.home ?? app.startRoute });
     },

@@ -8,6 +8,7 @@ import { PhpRuntime } from "../../../simulators/phone/virtual/phpRuntime.js";
 import { codeOf, messageOf } from "../../../src/errors.js";
 import { checkPackedSecrets, isPhoneApp } from "../../../src/pluginCheck/packedSecrets.js";
 import type { Check, Finding, Machine } from "./check.js";
+import { missingExtensions } from "./phpExtensions.js";
 
 /** `examine` resolves with what is right, or throws what is wrong. */
 function findingOf(
@@ -67,5 +68,7 @@ export const checkVirtualPhone: Check = async (machine) => {
     findingOf("chromium", isAsked, () => describeChromium(machine)),
     ...(hasApp ? [findingOf("app", isAppBroken, () => bootApp(folder, machine))] : []),
   ]);
-  return [...findings, ...(hasApp ? packedSecrets(folder) : [])];
+  // An app that cannot be read has its finding already.
+  const extensions = hasApp ? await missingExtensions(folder, environment).catch(() => []) : [];
+  return [...findings, ...extensions, ...(hasApp ? packedSecrets(folder) : [])];
 };

@@ -8,6 +8,8 @@ const LEFT_OUT = new RegExp(
     "(^|/)(\\.git|node_modules)$",
     "^(storage|nativephp|lab-report|\\.pushtap|bootstrap/cache)$",
     "^public/(storage|_assets|(android-|ios-)?hot)$",
+    // Saving a device test must not count as new code.
+    "\\.test\\.[cm]?[jt]s$",
     "^database/database\\.sqlite",
   ].join("|"),
 );

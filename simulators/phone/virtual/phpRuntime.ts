@@ -1,4 +1,4 @@
-import { mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { join, sep } from "node:path";
 import { packagePath } from "../../../src/packagePath.js";
 import type { Platform } from "../../../src/pluginCheck/nativeSources.js";
@@ -110,7 +110,7 @@ export class PhpRuntime {
       .set("offline", () => this.#host.isOffline);
     this.pages = new PageServer({
       serverArgs: (port) => [
-        ...INI,
+        ...this.#ini,
         "-S",
         `127.0.0.1:${port}`,
         "-t",
@@ -169,9 +169,7 @@ export class PhpRuntime {
     const isFirst = this.#copy.isEmpty;
     [this.source, this.#app] = [source, app];
     this.#copy.install(files, { keepsData });
-    // OPcache goes by a file's time in whole seconds, and would miss a quick edit.
-    rmSync(this.#path("opcache"), { recursive: true, maxRetries: 10 });
-    mkdirSync(this.#path("opcache"));
+    this.#forgetCompiledCode();
 
     const given = Object.keys(this.setup.env ?? {});
     const tellPhp = (learnt?: AppSettings): void => {
@@ -272,14 +270,20 @@ export class PhpRuntime {
   }
 
   /** Without the file cache, each process would compile all of Laravel again. */
+  get #ini(): string[] {
+    return [...INI, `-dopcache.file_cache="${this.#path("opcache")}"`];
+  }
+
   #argsFor(script: string, ...args: string[]): string[] {
-    return [
-      ...INI,
-      `-dopcache.file_cache="${this.#path("opcache")}"`,
-      "-dopcache.file_cache_only=1",
-      script,
-      ...args,
-    ];
+    return [...this.#ini, "-dopcache.file_cache_only=1", script, ...args];
+  }
+
+  /** OPcache goes by a file's time in whole seconds, and would miss a quick edit. The linked packages stay compiled. */
+  #forgetCompiledCode(): void {
+    // Its folders repeat each script's path, except on Windows.
+    const own = process.platform === "win32" ? "" : this.folder;
+    for (const build of readdirSync(this.#path("opcache")))
+      rmSync(join(this.#path("opcache"), build, own), { recursive: true, force: true, maxRetries: 10 });
   }
 
   #warn(texts: readonly string[] = []): void {
