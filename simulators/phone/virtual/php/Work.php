@@ -5,6 +5,7 @@ declare(strict_types=1);
 namespace Pushtap\Virtual;
 
 use Illuminate\Foundation\Application;
+use Illuminate\Foundation\Http\HtmlDumper;
 use Symfony\Component\VarDumper\VarDumper;
 
 /** What this process is in the middle of, so that the phone can name it if it stops or never ends. */
@@ -34,7 +35,11 @@ final class Work
             pcntl_async_signals(true);
             pcntl_signal(SIGUSR1, fn () => Phone::ask('stuck', ['what' => self::innermost(), ...Place::inApp() ?? []]), false);
         }
-        $app->booted(function (): void {
+        $app->booted(function () use ($app): void {
+            // The persistent runtime is a command-line process here, and Laravel would dump to its terminal.
+            if (Phone::servesPages()) {
+                HtmlDumper::register($app->basePath(), $app['config']['view.compiled']);
+            }
             $dump = VarDumper::setHandler(function (mixed ...$arguments) use (&$dump): void {
                 $frames = debug_backtrace(DEBUG_BACKTRACE_IGNORE_ARGS);
                 if (in_array('dd', array_column($frames, 'function'), true)) {
