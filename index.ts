@@ -9,6 +9,8 @@ export {
   startWorker,
 } from "./queues/queue.js";
 export type { SendSummary } from "./queues/sends/record.js";
+export type { Forgotten, RemovedDevice, UserRecord, UserSend } from "./queues/users/shapes.js";
+export type { Users } from "./queues/users/userClient.js";
 export type { WorkerEmitter, WorkerEvents } from "./queues/worker/events.js";
 export { ErrorCode } from "./src/errorCodes/index.js";
 export { OutcomeCode } from "./src/errorCodes/outcomes.js";

@@ -9,6 +9,7 @@ import { type Environment, loadEnvironment } from "../src/settings/environment.j
 import type { Devices } from "./devices/deviceClient.js";
 import { explainOutage } from "./redis/outages.js";
 import type { SendSummary } from "./sends/record.js";
+import type { Users } from "./users/userClient.js";
 import type { WorkerEmitter } from "./worker/events.js";
 
 export interface QueueOptions {
@@ -33,6 +34,7 @@ export interface PushQueue {
   /** Queues a finished send's failed recipients again. */
   retry(id: string): Promise<SendSummary>;
   readonly devices: Devices;
+  readonly users: Users;
   close(): Promise<void>;
 }
 
@@ -66,12 +68,14 @@ export async function openQueue(options: QueueOptions = {}): Promise<PushQueue> 
     { submitSend },
     { cancelSend, getSend, retrySend, waitForSend },
     { devicesIn },
+    { usersIn },
   ] = await Promise.all([
     eventGuardOf(environment),
     import("./store.js"),
     import("./sends/submit.js"),
     import("./sends/manage.js"),
     import("./devices/deviceClient.js"),
+    import("./users/userClient.js"),
   ]);
   const store = await openStore(environment);
   return {
@@ -86,6 +90,7 @@ export async function openQueue(options: QueueOptions = {}): Promise<PushQueue> 
     cancel: (id) => cancelSend(store, id).catch(rethrowOutage),
     retry: (id) => retrySend(store, id).catch(rethrowOutage),
     devices: devicesIn(store),
+    users: usersIn(store),
     close: store.close,
   };
 }

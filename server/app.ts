@@ -23,6 +23,7 @@ import { sendRoutes } from "./routes/sends.js";
 import { stationRoutes } from "./routes/station.js";
 import { tapRoutes } from "./routes/taps.js";
 import { topicRoutes } from "./routes/topics.js";
+import { userRoutes } from "./routes/users.js";
 
 const ROUTE_GROUPS = [
   metricsRoute,
@@ -30,6 +31,7 @@ const ROUTE_GROUPS = [
   pushTokenRoute,
   deviceRoutes,
   sendRoutes,
+  userRoutes,
   topicRoutes,
   eventRoutes,
   inboxRoutes,

@@ -26,6 +26,17 @@ export const pushCommands: CommandEntry[] = [
     summary: "Queue a send's failed recipients again",
     load: () => import("./queueRetry.js"),
   },
+  { name: "queue:opened", summary: "Count that a send was opened", load: () => import("./queueOpened.js") },
+  {
+    name: "users:show",
+    summary: "Show a user's devices, topics and sends",
+    load: () => import("./usersShow.js"),
+  },
+  {
+    name: "users:forget",
+    summary: "Remove all that is stored of a user",
+    load: () => import("./usersForget.js"),
+  },
   {
     name: "devices:import",
     summary: "Register the devices in a file",

@@ -14,7 +14,10 @@ export function countsText({ total, accepted, dead, failed, skipped, pending }: 
 export function summaryText(summary: Summary | SendSummary): string {
   if (!("id" in summary)) return `${countsText(summary)}.`;
   const reason = summary.reason ? `\n${summary.reason.message} (${summary.reason.code})` : "";
-  return `Send ${summary.id} is ${summary.state}. ${countsText(summary)}.${reason}`;
+  const { usersWithoutDevice, opened } = summary;
+  const missing = usersWithoutDevice ? ` Users without a device: ${usersWithoutDevice}.` : "";
+  const opens = opened === undefined ? "" : ` Opened: ${opened}.`;
+  return `Send ${summary.id} is ${summary.state}. ${countsText(summary)}.${missing}${opens}${reason}`;
 }
 
 export function printSummary(output: Output, summary: Summary | SendSummary): void {

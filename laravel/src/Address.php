@@ -43,6 +43,12 @@ final class Address
         return $to instanceof Builder ? $to->cursor() : $to;
     }
 
+    public static function isToken(mixed $to): bool
+    {
+        // A model is Stringable too.
+        return is_string($to) || ($to instanceof Stringable && ! method_exists($to, 'getKey'));
+    }
+
     /** The auth user model keeps its bare key. Any other model gets its morph class in front. */
     public static function userId(object|int|string $user): string
     {
@@ -82,11 +88,8 @@ final class Address
     /** @return array{token: string}|array{user: string} */
     private static function ofOne(mixed $to): array
     {
-        // A model is Stringable too.
-        $isToken = is_string($to) || ($to instanceof Stringable && ! method_exists($to, 'getKey'));
-
         return match (true) {
-            $isToken => ['token' => (string) $to],
+            self::isToken($to) => ['token' => (string) $to],
             is_int($to) || is_object($to) => ['user' => self::userId($to)],
             default => throw new InvalidArgumentException('A '.get_debug_type($to).' is not a token, a model or a user id.'),
         };

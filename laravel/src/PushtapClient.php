@@ -79,10 +79,36 @@ class PushtapClient
         return Send::fromArray($this->call('GET', self::pathOf($send)));
     }
 
-    /** Cancels what has not been sent yet. */
-    public function cancel(Send|string $send): Send
+    /** Cancels what has not been sent yet. With `$user`, the send goes on for everyone else. */
+    public function cancel(Send|string $send, object|int|string|null $user = null): Send
     {
-        return Send::fromArray($this->call('DELETE', self::pathOf($send)));
+        // A user who was not found must not cancel the send for everyone.
+        if (func_num_args() > 1 && $user === null) {
+            throw new InvalidArgumentException('The user is null. To cancel the send for everyone, leave the user out.');
+        }
+        $query = $user === null ? '' : self::queryOf(['user' => Address::userId($user)]);
+
+        return Send::fromArray($this->call('DELETE', self::pathOf($send).$query));
+    }
+
+    /** Counts that a user, or the device with `token:`, opened a send. Each counts once. */
+    public function opened(Send|string $send, object|int|string|null $user = null, ?string $token = null): Send
+    {
+        $by = $user === null ? compact('token') : ['user' => Address::userId($user)];
+
+        return Send::fromArray($this->call('POST', self::pathOf($send).'/opened', $by));
+    }
+
+    /** @return array<string, mixed> The user's devices, removed devices, topics and sends, in every project. */
+    public function user(object|int|string $user, ?int $limit = null, ?string $cursor = null): array
+    {
+        return $this->call('GET', self::userPath($user).self::queryOf(compact('limit', 'cursor')));
+    }
+
+    /** Removes the user's devices, topics, waiting messages and personal text, in every project. */
+    public function forget(object|int|string $user): void
+    {
+        $this->call('DELETE', self::userPath($user));
     }
 
     /** Registers the device if it is new, and makes it this user's. */
@@ -92,11 +118,25 @@ class PushtapClient
         $this->call('PUT', self::devicePath($token).self::queryOf(compact('project')), $binding);
     }
 
-    /** Takes the device from its user, as at sign-out. With `$from`, another user's device is left alone. */
-    public function unbind(string $token, object|int|string|null $from = null, ?string $project = null): void
+    /**
+     * Takes the device from its user, as at sign-out. With `$from`, another user's device is left alone.
+     * A model or a user's id in place of the token signs that user out of every device.
+     */
+    public function unbind(object|int|string $token, object|int|string|null $from = null, ?string $project = null): void
     {
-        $user = $from === null ? null : Address::userId($from);
-        $this->call('DELETE', self::devicePath($token).'/user'.self::queryOf(compact('user', 'project')));
+        if (Address::isToken($token)) {
+            $user = $from === null ? null : Address::userId($from);
+            $this->call('DELETE', self::devicePath((string) $token).'/user'.self::queryOf(compact('user', 'project')));
+
+            return;
+        }
+        if ($from !== null) {
+            throw new InvalidArgumentException('Pass the token first: unbind($token, $user). unbind($user) signs the user out of every device.');
+        }
+        $owner = Address::userId($token);
+        foreach ($this->user($owner, limit: 1)['devices'] ?? [] as $device) {
+            $this->unbind($device['token'], $owner, $project ?? $device['project']);
+        }
     }
 
     /** @return list<array{token: string, outcome: string, code?: string, message?: string}> */
@@ -186,6 +226,11 @@ class PushtapClient
         return '/v1/sends/'.self::segment("send's id", is_string($send) ? $send : $send->id);
     }
 
+    private static function userPath(object|int|string $user): string
+    {
+        return '/v1/users/'.self::segment("user's id", Address::userId($user));
+    }
+
     private static function devicePath(string $token): string
     {
         return '/v1/devices/'.self::segment('token', $token);
@@ -199,7 +244,7 @@ class PushtapClient
             : rawurlencode($value);
     }
 
-    /** @param  array<string, string|null>  $fields  Those that are null are left out. */
+    /** @param  array<string, int|string|null>  $fields  Those that are null are left out. */
     private static function queryOf(array $fields): string
     {
         return rtrim('?'.Arr::query($fields), '?');

@@ -85,6 +85,12 @@ class PushtapMessage implements Arrayable
         return $this->set('url', $route);
     }
 
+    /** Adds `pushtap_send=ID` to the link, so that the app can report an open. */
+    public function track(bool $track = true): static
+    {
+        return $this->set('track', $track);
+    }
+
     public function image(?string $url): static
     {
         return $this->set('image', $url);

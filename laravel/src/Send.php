@@ -2,7 +2,7 @@
 
 namespace Pushtap\Laravel;
 
-/** A send's summary. The last five counts add up to `total`. */
+/** A send's summary. The five counts from `accepted` to `pending` add up to `total`. */
 final class Send
 {
     /**
@@ -23,6 +23,8 @@ final class Send
         public readonly ?array $reason = null,
         public readonly bool $replayed = false,
         public readonly array $warnings = [],
+        public readonly int $usersWithoutDevice = 0,
+        public readonly int $opened = 0,
     ) {}
 
     /**

@@ -19,6 +19,19 @@ export interface DevicePage {
   next: string | null;
 }
 
+/** Why a device is no longer a user's. `moved` means that another user signed in on it. */
+export const REMOVAL_REASONS = ["dead", "signed_out", "moved", "deleted", "pruned"] as const;
+export type RemovalReason = (typeof REMOVAL_REASONS)[number];
+
+/** A device that a user has lost, as Redis holds it. */
+export type StoredRemoval = [
+  token: string,
+  platform: Platform | "",
+  reason: RemovalReason,
+  registeredAt: number,
+  removedAt: number,
+];
+
 /** What a send needs to know of a device. */
 export interface Addressee {
   token: string;

@@ -12,6 +12,7 @@ import {
   type DevicePage,
   deviceOf,
   idOf,
+  type RemovalReason,
   type StoredDevice,
   unpack,
 } from "./device.js";
@@ -109,10 +110,14 @@ export class DeviceRegistry {
    * Removes the devices, and returns how many. With `time`, it keeps those that were registered again after it, and
    * leaves their topics to a worker.
    */
-  async remove(tokens: readonly string[], time?: number): Promise<number> {
+  async remove(
+    tokens: readonly string[],
+    time?: number,
+    reason: RemovalReason = time === undefined ? "deleted" : "dead",
+  ): Promise<number> {
     let removed = 0;
     for (const slice of slices(tokens)) {
-      const args = [time ?? Number.MAX_SAFE_INTEGER, ...slice.map(idOf)];
+      const args = [time ?? Number.MAX_SAFE_INTEGER, reason, ...slice.map(idOf)];
       const [count, pending] = (await removeUnlessSeenAfter(this.#redis, this.#project, ...args)) as Counted;
       if (time === undefined) await this.topics.tryNow(pending);
       removed += count;
@@ -125,7 +130,7 @@ export class DeviceRegistry {
     let count = 0;
     for await (const devices of this.scan()) {
       const stale = devices.filter(([, , , , seenAt]) => seenAt <= time).map(([token]) => token);
-      count += dryRun ? stale.length : await this.remove(stale, time);
+      count += dryRun ? stale.length : await this.remove(stale, time, "pruned");
     }
     return count;
   }

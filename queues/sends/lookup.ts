@@ -31,6 +31,12 @@ export async function expandUsers(
   });
 }
 
+/** Notes whose each of these devices is, so that its failure names a user. */
+export async function nameOwners(registry: DeviceRegistry, recipients: readonly Recipient[]): Promise<void> {
+  const devices = await registry.find(recipients.map(({ token }) => token));
+  for (const [index, recipient] of recipients.entries()) recipient.owner = devices[index]?.user;
+}
+
 /**
  * Makes the check that runs just before recipients are sent, unless they need none. It leaves out devices that
  * were removed or are no longer their user's, and sets the others' locale to the one that they have now.

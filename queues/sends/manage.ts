@@ -38,7 +38,7 @@ export async function retrySend(store: Store, id: string): Promise<SendSummary> 
       `Send ${id} is ${state}, so its failures cannot be retried. ${advice}`,
     );
   }
-  const stage = new Stage(store.redis, record.round + 1);
+  const stage = new Stage(store.redis, record);
   try {
     await stage.fill(failedRecipients(store, id));
     if (stage.size === 0) return record.summary;

@@ -1,5 +1,5 @@
 import type { Redis } from "ioredis";
-import type { Content } from "../../src/fcm/message/content.js";
+import { apsOf, type Content } from "../../src/fcm/message/content.js";
 import { msLeft } from "../../src/fcm/message/expiry.js";
 import type { Audience, RegistryAudience } from "../../src/fcm/message/prepare.js";
 import type { AddressKind } from "../../src/fcm/request/addresses.js";
@@ -23,6 +23,10 @@ export interface SendSummary extends Summary {
   reason?: Problem;
   /** The idempotency key was used before: this is that first send, and nothing new was queued. */
   replayed?: true;
+  /** How many of the users that the send names had no device. Absent if there were none. */
+  usersWithoutDevice?: number;
+  /** How many users or devices have reported an open. Present if the send is tracked, or once one has. */
+  opened?: number;
 }
 
 export interface Cause extends Problem {
@@ -45,6 +49,8 @@ export interface SendSpec {
   expiresAt?: number;
   /** Whether the message ids of accepted recipients are kept, for a report. */
   keepsAccepted?: boolean;
+  /** Whether a recipient brings a title or body of its own. */
+  hasOwnText?: true;
 }
 
 /** A send as Redis held it at `now`. Times are epoch milliseconds on Redis's clock. */
@@ -69,6 +75,15 @@ export interface SendRecord {
   cursor?: string;
   unread?: number;
   causes: Cause[];
+  /** The one user whom all recipients belonged to when the send was stored. */
+  owner?: string;
+  /** Rises whenever a user is taken out of the send. */
+  exclusions?: number;
+  /** How many outcomes are kept under their users. */
+  noted?: number;
+  /** After a retry: when the send was due at first, and the round that the latest retry began. */
+  firstDueAt?: number;
+  retryRound?: number;
 }
 
 /** A script's view of a send. `fields` is the send's hash as JSON, without the spec. */
@@ -123,6 +138,9 @@ export function readRecord([id, now, json, spec, pauseReason, workers]: Snapshot
     skipped: +skipped,
     pending: +total - +accepted - +dead - +failed - +skipped,
   };
+  const stored = readSpec(spec);
+  if (fields.usersWithoutDevice) summary.usersWithoutDevice = Number(fields.usersWithoutDevice);
+  if (fields.opened || stored.content.track) summary.opened = Number(fields.opened ?? 0);
   if (state === "paused") summary.reason = parsed(pauseReason);
   if (state === "sending" && Number(fields.retryAt) > now) summary.reason = parsed(fields.retryWhy);
   const isOverdue = now - Math.max(createdAt, dueAt) > WORKER_SILENCE_MS;
@@ -131,7 +149,7 @@ export function readRecord([id, now, json, spec, pauseReason, workers]: Snapshot
     now,
     readAt: Date.now(),
     summary,
-    spec: readSpec(spec),
+    spec: stored,
     project: fields.project ?? "",
     createdAt,
     dueAt,
@@ -143,6 +161,11 @@ export function readRecord([id, now, json, spec, pauseReason, workers]: Snapshot
     cursor: fields.cursor,
     unread: parsed(fields.unread),
     causes: dead || failed ? causesOf(fields) : [],
+    owner: fields.owner ?? stored.to.user,
+    exclusions: parsed(fields.exclusions),
+    noted: parsed(fields.noted),
+    firstDueAt: parsed(fields.firstDueAt),
+    retryRound: parsed(fields.retryRound),
   };
 }
 
@@ -194,12 +217,23 @@ export interface SendDetails extends SendSummary {
   to: string;
   title?: string;
   event?: string;
+  kind: "notification" | "event" | "data";
   createdAt: string;
   dueAt: string;
+  /** Set after a retry, which moves `dueAt`. */
+  firstDueAt?: string;
   finishedAt?: string;
 }
 
-export function detailsOf({ summary, spec, project, createdAt, dueAt, finishedAt }: SendRecord): SendDetails {
+function kindOf({ content, hasOwnText }: SendSpec): SendDetails["kind"] {
+  const { silent, display, translations, overrides, data } = content;
+  const isShown = !silent || overrides?.android?.notification || apsOf(overrides).alert;
+  if (isShown || ((hasOwnText || translations) && !display?.dataOnly)) return "notification";
+  return data.event === undefined ? "data" : "event";
+}
+
+export function detailsOf(record: SendRecord): SendDetails {
+  const { summary, spec, project, createdAt, dueAt, firstDueAt, finishedAt } = record;
   const { notification, data } = spec.content;
   return {
     ...summary,
@@ -207,8 +241,10 @@ export function detailsOf({ summary, spec, project, createdAt, dueAt, finishedAt
     to: spec.label,
     title: notification?.title ?? notification?.body,
     event: data.event,
+    kind: kindOf(spec),
     createdAt: new Date(createdAt).toISOString(),
     dueAt: new Date(dueAt).toISOString(),
+    firstDueAt: firstDueAt === undefined ? undefined : new Date(firstDueAt).toISOString(),
     finishedAt: finishedAt === undefined ? undefined : new Date(finishedAt).toISOString(),
   };
 }

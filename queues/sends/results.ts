@@ -81,7 +81,7 @@ export async function* everyResult(store: Store, record: SendRecord): AsyncGener
 }
 
 export interface FailurePage {
-  failures: RecipientResult[];
+  failures: (RecipientResult & { user?: string })[];
   causes: Cause[];
   /** The cursor of the next page. */
   next: string | null;
@@ -105,7 +105,10 @@ export async function pageFailures(
   const fromFailed = Math.min(failed.length, limit);
   const hasMore = failed.length + rejected.length > limit;
   return {
-    failures: [...failed, ...rejected].slice(0, limit).map((entry) => resultOf(record, entry)),
+    failures: [...failed, ...rejected].slice(0, limit).map((entry) => ({
+      ...resultOf(record, entry),
+      user: entry[4]?.user || entry[4]?.owner || record.owner,
+    })),
     causes: record.causes,
     next: hasMore ? `${failedAt + fromFailed}-${rejectedAt + limit - fromFailed}` : null,
   };

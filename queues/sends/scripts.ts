@@ -37,6 +37,7 @@ type Refusal = "overtaken" | "broken";
 export type Created = ["created" | "exists" | "conflict" | "broken", Ended?, (Snapshot | null)?];
 
 export const create = sendScript<Created>("sends/create");
+export const indexUsers = sendScript<null>("sends/indexUsers");
 export const ensureJob = sendScript<null>("sends/ensureJob");
 export const read = sendScript<Snapshot>("sends/read");
 export const cancel = sendScript<Snapshot>("sends/cancel", { evenWhenFull: true });
@@ -45,7 +46,8 @@ export const indexOld = sendScript<null>("sends/indexOld", { evenWhenFull: true 
 
 export const claim =
   sendScript<[Snapshot, name: string, stored: string | null, waitMs: number, Ended]>("worker/claim");
-export const settle = sendScript<[Ended, waiting?: number] | null>("worker/settle");
+/** A number is the send's count of exclusions, which the results were not packed for. */
+export const settle = sendScript<[Ended, waiting?: number] | number | null>("worker/settle");
 export const addDevices = sendScript<Refusal | [Ended]>("worker/addDevices");
 export const setProject = sendScript<null>("worker/setProject");
 export const startDue = luaScript([...SHARED, "worker/startDue"], { constants });

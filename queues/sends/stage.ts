@@ -6,12 +6,11 @@ import type { Recipient, RecipientBatches } from "../../src/fcm/request/recipien
 import { keys } from "../keys.js";
 import { luaScript } from "../redis/script.js";
 import { CHUNK_SIZE, chunkName, packRecipients } from "./chunks.js";
+import type { SendRecord } from "./record.js";
 import { Tally } from "./tally.js";
 
 const CHUNKS_PER_WRITE = 20;
 const ENTRIES_PER_WRITE = 2_000;
-/** A send to so few users goes into each user's index. A larger one keeps a set of its users. */
-const USERS_INDEXED_SINGLY = 20;
 
 const write = luaScript("sends/writeStage");
 
@@ -33,19 +32,21 @@ export class Stage {
   #accepted = 0;
   readonly #redis: Redis;
   readonly #round: number;
+  readonly #exclusions: number;
   /** Made at the first write. */
   #id = "";
   readonly #tally = new Tally();
-  readonly #users = new Set<string>();
   #filling: Recipient[] = [];
   #chunks: Record<string, string> = {};
   #chunkCount = 0;
   /** What Redis holds of this stage, once anything was written. */
-  #stored: { chunks: number; rejected: number; users: boolean } | undefined;
+  #stored: { chunks: number; rejected: number } | undefined;
 
-  constructor(redis: Redis, round: number) {
+  /** With `after`, the stage is that send's next round. */
+  constructor(redis: Redis, after?: SendRecord) {
     this.#redis = redis;
-    this.#round = round;
+    this.#round = after ? after.round + 1 : 0;
+    this.#exclusions = after?.exclusions ?? 0;
   }
 
   get chunkNames(): string[] {
@@ -63,13 +64,13 @@ export class Stage {
         if (this.#isWorthWriting()) await this.#write();
       }
     }
-    if (this.#users.size > (this.#stored?.users ? 0 : USERS_INDEXED_SINGLY)) await this.#write();
   }
 
   /** Adds a recipient without writing to Redis, as a stage must whose send has chunks already. */
   add(recipient: Recipient, refusal?: RecipientResult): void {
     this.total++;
-    if (refusal?.outcome === "failed") this.#tally.add(refusal, refusal, "rejected");
+    if (refusal?.outcome === "failed")
+      this.#tally.add({ ...refusal, user: recipient.user }, refusal, "rejected");
     if (refusal) return;
     this.size++;
     if (this.#filling.push(recipient) === CHUNK_SIZE) this.#closeChunk();
@@ -81,16 +82,10 @@ export class Stage {
     this.#accepted++;
   }
 
-  /** Notes that the send names this user, so that it is listed among the user's sends. */
-  noteUser(user: string): void {
-    // This replaces lone surrogates, which Lua's JSON decoder refuses, just as the Redis client does.
-    this.#users.add(Buffer.from(user).toString());
-  }
-
   /** Frees what was written, where the stage will not be committed. */
   async discard(): Promise<void> {
     if (!this.#stored) return;
-    const staged = [keys.stagedChunks, keys.stagedRejected, keys.stagedUsers].map((key) => key(this.#id));
+    const staged = [keys.stagedChunks, keys.stagedRejected].map((key) => key(this.#id));
     await this.#redis.unlink(...staged).catch(() => {});
   }
 
@@ -102,6 +97,7 @@ export class Stage {
       id: this.#id,
       stored: this.#stored,
       round: this.#round,
+      exclusions: this.#exclusions,
       size: this.size,
       failed,
       accepted: this.#accepted,
@@ -109,7 +105,6 @@ export class Stage {
       chunks: this.#chunks,
       rejected: this.#tally.entries.rejected,
       causes: this.#tally.causes,
-      users: [...this.#users],
     });
   }
 
@@ -127,19 +122,9 @@ export class Stage {
   async #write(): Promise<void> {
     this.#id ||= randomUUID();
     const rejected = this.#tally.entries.rejected.splice(0);
-    const users = [...this.#users];
-    let parts = [Object.entries(this.#chunks).flat(), rejected];
-    this.#stored = {
-      chunks: this.#chunkCount,
-      rejected: (this.#stored?.rejected ?? 0) + rejected.length,
-      users: this.#stored?.users === true || users.length > 0,
-    };
+    const parts = [Object.entries(this.#chunks).flat(), rejected];
+    this.#stored = { chunks: this.#chunkCount, rejected: (this.#stored?.rejected ?? 0) + rejected.length };
     this.#chunks = {};
-    this.#users.clear();
-    do {
-      const values = [...parts, users.splice(0, ENTRIES_PER_WRITE)].flatMap((part) => [part.length, ...part]);
-      await write(this.#redis, this.#id, ...values);
-      parts = [[], []];
-    } while (users.length > 0);
+    await write(this.#redis, this.#id, ...parts.flatMap((part) => [part.length, ...part]));
   }
 }

@@ -8,6 +8,7 @@ import { tokenScreen } from "../../src/fcm/request/recipients.js";
 import { SMALL_SEND_BYTES } from "../../src/fcm/request/sendJson.js";
 import type { Store } from "../store.js";
 import { recipientDetails } from "./chunks.js";
+import { Names } from "./names.js";
 import { ALL_DEVICES, readRecord, type SendRecord, type SendSpec, type SendSummary } from "./record.js";
 import { create, type Ended } from "./scripts.js";
 import { brokenStage, Stage } from "./stage.js";
@@ -69,8 +70,8 @@ export function collapseNameOf(content: Content): string | undefined {
 
 /** Returns what stands for a large spec in a snapshot: enough to list the send and to time it. */
 function briefOf(spec: SendSpec): string {
-  const { silent, data, notification, ttl } = spec.content;
-  return JSON.stringify({ ...spec, content: { silent, data, notification, ttl } });
+  const { silent, data, notification, ttl, track } = spec.content;
+  return JSON.stringify({ ...spec, content: { silent, data, notification, ttl, track } });
 }
 
 /** Starts the fingerprint of a request. The order of data keys does not make it another request. */
@@ -83,6 +84,7 @@ function fingerprintOf({ content, schedule, audience }: PreparedSend, project: s
 /** Reads the recipients into the stage, and returns the arguments of the `create` script. */
 async function stageSend(
   store: Store,
+  id: string,
   stage: Stage,
   send: PreparedSend,
   options: SubmitOptions,
@@ -92,19 +94,18 @@ async function stageSend(
   const { idempotencyKey } = options;
   const project = store.projects.nameOf(send.project);
   const fingerprint = idempotencyKey === undefined ? undefined : fingerprintOf(send, project);
+  const names = new Names(store, id, send);
   let noun = "token";
+  let hasOwnText: true | undefined;
   if (job?.attempt === "accepted") stage.addAccepted();
   else if ("address" in audience) stage.add({ row: 1, token: audience.address });
-  if (audience.kind === "users") {
-    for (const user of audience.users) stage.noteUser(user);
-    await stage.fill([]);
-  }
+  if (audience.kind === "users") await names.addUsers(audience.users);
   if (audience.kind === "list") {
     const screen = tokenScreen();
-    await stage.fill(audience.batches, (recipient) => {
+    await stage.fill(names.reading(audience.batches), (recipient) => {
       const details = recipientDetails(recipient);
       if (details) noun = "recipient";
-      if (details?.user !== undefined) stage.noteUser(details.user);
+      if (details?.own?.title ?? details?.own?.body) hasOwnText = true;
       fingerprint?.update(`${recipient.token}${details ? JSON.stringify(details) : ""}\n`);
       const refusal = screen(recipient);
       options.onRead?.(refusal);
@@ -113,11 +114,13 @@ async function stageSend(
   }
 
   const inRegistry = audience.kind === "users" || audience.kind === "all";
-  const spec = { ...specOf(send, stage.total, noun), keepsAccepted: options.keepAccepted };
+  const spec = { ...specOf(send, stage.total, noun), keepsAccepted: options.keepAccepted, hasOwnText };
+  if (spec.content.track) spec.content = { ...spec.content, track: id };
   const specJson = JSON.stringify(spec);
   const description = {
     project,
     keepMs: store.keepMs,
+    names: names.pack(),
     total: inRegistry ? await store.devices(project).count(audience) : stage.total,
     audience: inRegistry ? JSON.stringify(audience) : undefined,
     at: schedule.at,
@@ -141,10 +144,11 @@ export async function storeSend(
   options: SubmitOptions,
   job?: JobOrigin,
 ): Promise<Stored> {
-  const stage = new Stage(store.redis, 0);
+  const id = job?.id ?? randomUUID();
+  const stage = new Stage(store.redis);
   try {
-    const args = await stageSend(store, stage, send, options, job);
-    const [verdict, ended, snapshot] = await create(store.redis, job?.id ?? randomUUID(), ...args);
+    const args = await stageSend(store, id, stage, send, options, job);
+    const [verdict, ended, snapshot] = await create(store.redis, id, ...args);
     const record = snapshot ? readRecord(snapshot) : undefined;
     if (verdict === "broken") throw brokenStage();
     if (verdict !== "conflict") return { isNew: verdict === "created", ended, record };

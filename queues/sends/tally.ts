@@ -12,15 +12,15 @@ export type ResultList = "accepted" | "rejected" | "failed";
 export type FinalOutcome = Outcome | ({ outcome: "skipped" } & Problem);
 
 /**
- * A stored result: row, token, outcome, and the code or message id. Then comes what a retry needs, or the
- * row's own message where it differs from its cause's.
+ * A stored result: row, token, outcome, and the code or message id. Then come the user, and what a retry needs
+ * or the row's own message where it differs from its cause's.
  */
 export type ResultEntry = [
   number,
   string,
   FinalOutcome["outcome"],
   string,
-  (Details & { message?: string })?,
+  (Details & { owner?: string; message?: string })?,
 ];
 
 export interface StoredCause {
@@ -48,19 +48,17 @@ export class Tally {
       outcome,
       "code" in result ? result.code : result.messageId,
     ];
+    const { user, owner } = recipient;
+    let more: ResultEntry[4] = { user, owner };
     if (list !== "accepted" && "code" in result) {
       const isLikeCause = this.#countCause(
         `${list}:${outcome}:${result.code}`,
         JSON.stringify(result.message),
       );
-      const more =
-        list === "failed"
-          ? recipientDetails(recipient)
-          : isLikeCause
-            ? undefined
-            : { message: result.message };
-      if (more) entry.push(more);
+      if (list === "failed") more = { ...recipientDetails(recipient), owner };
+      else if (!isLikeCause) more.message = result.message;
     }
+    if (Object.values(more).some((value) => value !== undefined)) entry.push(more);
     this.entries[list].push(JSON.stringify(entry));
   }
 

@@ -8,6 +8,7 @@ import type { StopFlag } from "../../src/fcm/transport/pacer.js";
 import type { Verdict } from "../../src/fcm/transport/verdict.js";
 import { sharedRateLimiter } from "../rateLimit.js";
 import type { Chunk } from "../sends/chunks.js";
+import { exclusionsOf } from "../sends/exclusions.js";
 import { DEVICE_CHANGED, expandUsers, isUserEntry, NO_DEVICES, recheckWith } from "../sends/lookup.js";
 import { EXPRESS_SIZE, isExpress, msToExpiry, type SendRecord } from "../sends/record.js";
 import { collapseNameOf } from "../sends/submit.js";
@@ -23,6 +24,7 @@ const CONTROL = {
   urgent: true,
 } as const;
 
+const CANCELLED = { outcome: "skipped", ...problemOf("CANCELLED") } as const;
 const SUPERSEDED = { outcome: "skipped", ...problemOf("SUPERSEDED") } as const;
 
 /** A bare 401 or 403, which may concern the project's key or only this one token. */
@@ -77,7 +79,9 @@ export class Attempts {
     if (isExpired) {
       for (const recipient of recipients) results.finish(recipient, { outcome: "failed", ...EXPIRED });
     } else if (client) {
-      for (const entry of recipients.filter(isUserEntry)) results.finish(entry, NO_DEVICES);
+      for (const out of (await exclusionsOf(this.#store.redis, record, recipients)).keys())
+        results.finish(out, CANCELLED);
+      for (const entry of results.left.filter(isUserEntry)) results.finish(entry, NO_DEVICES);
       const collapse = collapseNameOf(spec.content);
       const newest = collapse ? new NewestWins(this.#store.redis, record, collapse) : undefined;
       await this.#send(client, record, results, signal, newest)

@@ -3,8 +3,13 @@ import type { Problem } from "../../src/fcm/request/outcome.js";
 import type { Recipient } from "../../src/fcm/request/recipients.js";
 import { isFinal, type Verdict } from "../../src/fcm/transport/verdict.js";
 import { type Chunk, packRecipients } from "../sends/chunks.js";
+import { type Exclusion, FORGOTTEN } from "../sends/exclusions.js";
+import { noteOf } from "../sends/outcomes.js";
 import type { SendRecord } from "../sends/record.js";
 import { type FinalOutcome, Tally } from "../sends/tally.js";
+
+/** Where each outcome is listed. Accepted and skipped recipients are listed only for a report. */
+const LISTS = { accepted: "accepted", skipped: "accepted", dead: "rejected", failed: "failed" } as const;
 
 /** The results of one attempt at a chunk: who is finished, who is left, and whether the project must pause. */
 export class ChunkResults {
@@ -15,7 +20,7 @@ export class ChunkResults {
   readonly #record: SendRecord;
   readonly #chunk: Chunk;
   readonly #policy: RetryPolicy;
-  readonly #tally = new Tally();
+  readonly #finished: [Recipient, FinalOutcome][] = [];
   readonly #left: Set<Recipient>;
   /** How many more recipients there are once users have become their devices. */
   readonly #added: number;
@@ -40,7 +45,18 @@ export class ChunkResults {
   }
 
   get isAllAccepted(): boolean {
-    return this.#tally.counts.accepted === this.#chunk.recipients.length + this.#added;
+    return this.isComplete && this.#finished.every(([, { outcome }]) => outcome === "accepted");
+  }
+
+  get recipients(): Recipient[] {
+    return [...this.#finished.map(([recipient]) => recipient), ...this.#left];
+  }
+
+  /** The failed recipients that were named by their tokens alone. */
+  get anonymousFailures(): Recipient[] {
+    return this.#finished.flatMap(([recipient, { outcome }]) =>
+      outcome !== "accepted" && recipient.user === undefined ? [recipient] : [],
+    );
   }
 
   /** Whether this attempt showed that a paused project works again. */
@@ -71,35 +87,39 @@ export class ChunkResults {
   }
 
   finish(recipient: Recipient, outcome: FinalOutcome): void {
-    const { keepsAccepted, content } = this.#record.spec;
-    const lists = {
-      accepted: keepsAccepted ? "accepted" : undefined,
-      skipped: keepsAccepted ? "accepted" : undefined,
-      dead: "rejected",
-      failed: "failed",
-    } as const;
     this.#left.delete(recipient);
-    this.#tally.add(recipient, outcome, lists[outcome.outcome]);
-    if (outcome.outcome === "dead" && !content.dryRun)
+    this.#finished.push([recipient, outcome]);
+    if (outcome.outcome === "dead" && !this.#record.spec.content.dryRun)
       this.dead.push({ token: recipient.token, code: outcome.code });
   }
 
-  /** The argument of the `settle` script. */
-  pack(retryMs: number): string {
-    const { summary, project } = this.#record;
+  /** The argument of the `settle` script. It holds nothing of those who are forgotten after so many `exclusions`. */
+  pack(retryMs: number, exclusions: number, excluded: ReadonlyMap<Recipient, Exclusion>): string {
+    const { summary, project, spec } = this.#record;
+    const stored = (recipient: Recipient): Recipient =>
+      excluded.get(recipient) === "forgotten" ? { row: recipient.row, ...FORGOTTEN } : recipient;
+    const tally = new Tally();
+    const notes = this.#finished.flatMap(([recipient, outcome]) => {
+      const list = LISTS[outcome.outcome];
+      tally.add(stored(recipient), outcome, list !== "accepted" || spec.keepsAccepted ? list : undefined);
+      return noteOf(this.#record, stored(recipient), outcome) ?? [];
+    });
+    const forgotten = [...excluded].flatMap(([{ token }, why]) => (why === "forgotten" ? [token] : []));
+    const tokens = this.dead.filter(({ token }) => !forgotten.includes(token));
     return JSON.stringify({
-      counts: this.#tally.counts,
-      entries: this.#tally.entries,
-      causes: this.#tally.causes,
-      rest: this.isComplete ? undefined : packRecipients(this.left),
+      counts: tally.counts,
+      entries: tally.entries,
+      causes: tally.causes,
+      notes,
+      exclusions,
+      rest: this.isComplete ? undefined : packRecipients(this.left.map(stored)),
       attempts: this.#chunk.attempts + (this.#retry ? 1 : 0),
       waitMs: this.#retry?.waitMs ?? 0,
       retryWhy: this.#retry && JSON.stringify(this.#retry.why),
       added: this.#added,
       pause: this.pauseReason && { reason: JSON.stringify(this.pauseReason), retryMs },
       resume: this.endsPause,
-      deadTokens:
-        this.dead.length > 0 ? JSON.stringify({ send: summary.id, project, tokens: this.dead }) : undefined,
+      deadTokens: tokens.length > 0 ? JSON.stringify({ send: summary.id, project, tokens }) : undefined,
     });
   }
 }

@@ -33,7 +33,7 @@ export class Lanes {
     return this.#lanes.get(project)?.recipients.isFull ?? false;
   }
 
-  /** Runs `work` once `size` recipients fit. Its signal aborts if the send ends or expires, or the worker stops. */
+  /** Runs `work` once `size` recipients fit. Its signal aborts if the send ends, expires or loses a user, or the worker stops. */
   async run<Result>(
     record: SendRecord,
     size: number,
@@ -60,9 +60,14 @@ export class Lanes {
     const now = Date.now();
     const slow = [...this.#admissions].filter(({ record }) => now - record.readAt > CHECK_AFTER_MS);
     const ids = [...new Set(slow.map(({ record }) => record.summary.id))];
-    const endings = await Promise.all(ids.map((id) => this.#redis.hget(keys.send(id), "ending")));
-    const ended = new Set(ids.filter((_, index) => endings[index]));
-    this.#abort(slow, (record) => ended.has(record.summary.id) || msToExpiry(record) <= now - record.readAt);
+    const read = async (id: string) =>
+      [id, await this.#redis.hmget(keys.send(id), "ending", "exclusions")] as const;
+    const states = new Map(await Promise.all(ids.map(read)));
+    this.#abort(slow, (record) => {
+      const [ending, exclusions] = states.get(record.summary.id) ?? [];
+      const hasChanged = Boolean(ending) || Number(exclusions) > (record.exclusions ?? 0);
+      return hasChanged || msToExpiry(record) <= now - record.readAt;
+    });
   }
 
   stop(): void {

@@ -5,6 +5,8 @@ import { keys } from "../keys.js";
 import { LargeData } from "../largeData.js";
 import type { Log } from "../log.js";
 import { type Chunk, unpackChunk } from "../sends/chunks.js";
+import { exclusionsOf } from "../sends/exclusions.js";
+import { nameOwners } from "../sends/lookup.js";
 import {
   isExpress,
   isFinished,
@@ -86,12 +88,12 @@ export class Runner {
   async storeResults(record: SendRecord, chunk: Chunk, results: ChunkResults): Promise<boolean> {
     const { summary, project, createdAt, dueAt } = record;
     const { dead, pauseReason } = results;
+    await nameOwners(this.#store.devices(project), results.anonymousFailures);
     // Dead tokens go first, so that a send is never done while they are still registered.
     const deadTokens = dead.map(({ token }) => token);
     if (dead.length > 0) await this.#store.devices(project).remove(deadTokens, Math.max(createdAt, dueAt));
     // A worker's connection repeats a write until Redis takes it, so an outage here sends nothing twice.
-    const packed = results.pack(this.#pauseRetryMs);
-    const reply = await settle(this.#store.redis, summary.id, chunk.name, chunk.revision, packed);
+    const reply = await this.#settle(record, chunk, results, record.exclusions ?? 0);
     if (!reply) return false;
 
     const [ended, waiting] = reply;
@@ -140,6 +142,20 @@ export class Runner {
     } finally {
       if (this.#underWay.get(key) === running) this.#underWay.delete(key);
     }
+  }
+
+  async #settle(
+    record: SendRecord,
+    chunk: Chunk,
+    results: ChunkResults,
+    exclusions: number,
+  ): Promise<[Ended, waiting?: number] | null> {
+    const { redis } = this.#store;
+    const { summary } = record;
+    const excluded = await exclusionsOf(redis, { summary, exclusions }, exclusions ? results.recipients : []);
+    const packed = results.pack(this.#pauseRetryMs, exclusions, excluded);
+    const reply = await settle(redis, summary.id, chunk.name, chunk.revision, packed);
+    return typeof reply === "number" ? this.#settle(record, chunk, results, reply) : reply;
   }
 
   /** Claims and takes a step, until the step or the state of the send says what becomes of the job. */

@@ -57,7 +57,7 @@ export async function takeSendJob(
     // Where there are several projects, one that waits for its rate limit must not hold up this queue.
     const mayWait = store.projects.names.length === 1 || !runner.lanes.isFull(project);
     const isDue = job.isFirstRun && schedule.at === undefined && dueAt <= Date.now();
-    const isPlain = "address" in audience && collapseKeyOf(content) === undefined;
+    const isPlain = "address" in audience && collapseKeyOf(content) === undefined && !content.track;
     if (!isPlain || !isDue || !mayWait || !runner.attempts.healthyProjects.has(project)) return save();
 
     const early = unstoredRecord(id, send, project, dueAt);

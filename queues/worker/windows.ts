@@ -34,11 +34,16 @@ export async function lookUpDevices({ redis, devices, jobs }: Store, record: Sen
   const { audience } = record;
   if (!audience) return { hasJobs: false, ended: null };
   const registry = devices(record.project);
-  const stage = new Stage(redis, record.round + 1);
+  const stage = new Stage(redis, record);
   let cursor: string | null = null;
   let unread = 0;
-  // A worker of the first release would start a windowed send from its beginning again.
-  if (audience.kind === "users" || (record.unread === undefined && (await liveWorkers(redis)).older > 0)) {
+  let usersWithoutDevice = 0;
+  if (audience.kind === "users") {
+    const withDevice = new Set<string | undefined>();
+    await stage.fill(registry.recipients(audience), ({ user }) => void withDevice.add(user));
+    usersWithoutDevice = audience.users.length - withDevice.size;
+  } else if (record.unread === undefined && (await liveWorkers(redis)).older > 0) {
+    // A worker of the first release would start a windowed send from its beginning again.
     await stage.fill(registry.recipients(audience));
   } else if (record.unread !== undefined && msToExpiry(record) <= 0 && !record.spec.keepsAccepted) {
     // Listing the rest as failures would fill Redis with the tokens that the windows keep out of it.
@@ -48,13 +53,20 @@ export async function lookUpDevices({ redis, devices, jobs }: Store, record: Sen
     cursor = record.cursor ?? "";
     while (cursor !== null && stage.size < WINDOW_SIZE) {
       const window = await registry.window(cursor, DEVICES_PER_READ, audience.platform);
-      for (const { token, kind } of window.devices)
-        stage.add({ row: record.size + stage.size + 1, token, kind });
+      for (const { token, kind, user } of window.devices)
+        stage.add({ row: record.size + stage.size + 1, token, kind, user });
       cursor = window.next;
       unread = cursor === null ? 0 : Math.max(0, unread - window.scanned);
     }
   }
-  const reply = await addDevices(redis, record.summary.id, stage.pack(), cursor ?? "", unread);
+  const reply = await addDevices(
+    redis,
+    record.summary.id,
+    stage.pack(),
+    cursor ?? "",
+    unread,
+    usersWithoutDevice,
+  );
   if (typeof reply === "string") return { hasJobs: false, ended: null };
   const hasJobs = cursor !== null || record.size + stage.size > EXPRESS_SIZE;
   if (hasJobs) await jobs.fanOut(record.summary.id, stage.chunkNames, waitingOf(record) / CHUNK_SIZE);

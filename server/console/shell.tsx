@@ -21,9 +21,11 @@ import { Badge } from "./ui/layout.js";
 import { Loading } from "./ui/states.js";
 import { applyTheme, storedTheme, THEMES } from "./ui/theme.js";
 import { counted } from "./ui/wording.js";
+import { UsersPage } from "./users/page.js";
 
 const PAGE_NAMES = {
   sends: "Sends",
+  users: "Users",
   devices: "Devices",
   phone: "Phone",
   inbox: "Inbox",
@@ -32,7 +34,7 @@ const PAGE_NAMES = {
 };
 type PageId = keyof typeof PAGE_NAMES;
 
-const SERVICE_PAGES: PageId[] = ["sends", "devices", "inbox", "tags", "lab"];
+const SERVICE_PAGES: PageId[] = ["sends", "users", "devices", "inbox", "tags", "lab"];
 const PHONE_PAGES: PageId[] = ["phone", "inbox"];
 
 /** `#/sends/ID` is the page and what it shows. Any other address is the first page. */
@@ -130,6 +132,7 @@ export function Shell(): JSX.Element {
               ) : (
                 <SendsPage status={status} rates={rates} projects={projects} draft={draft} edit={edit} />
               ))}
+            {page === "users" && <UsersPage />}
             {page === "devices" && <DevicesPage projects={projects} />}
             {!page && <Loading />}
             {page === "phone" && <PhonePage />}

@@ -2,20 +2,9 @@ import { z } from "zod";
 import type { DeviceRegistry } from "../../queues/devices/registry.js";
 import { bindingSchema, deviceQuerySchema } from "../../queues/devices/requests.js";
 import { InputError } from "../../src/errors.js";
-import { PLATFORMS } from "../../src/fcm/request/device.js";
 import { tokenSchema, userSchema } from "../../src/fcm/request/request.js";
 import type { Api, ApiContext } from "../api.js";
-import { nextCursor, projectQuery } from "../shapes.js";
-
-const deviceSchema = z.object({
-  token: z.string(),
-  kind: z.enum(["token", "fid"]).describe("`fid` if `token` is a Firebase installation ID"),
-  user: z.string().nullable(),
-  platform: z.enum(PLATFORMS).nullable(),
-  locale: z.string().nullable(),
-  registeredAt: z.iso.datetime(),
-  lastSeenAt: z.iso.datetime(),
-});
+import { deviceSchema, nextCursor, projectQuery } from "../shapes.js";
 
 export function deviceRoutes(app: Api, { store }: ApiContext): void {
   const registryOf = ({ project }: { project?: string }): DeviceRegistry =>

@@ -14,6 +14,8 @@ export const summarySchema = z.object({
   failed: count,
   skipped: count.describe("Repeated and cancelled recipients, and devices that left their user"),
   pending: count,
+  usersWithoutDevice: count.optional().describe("Named users who had no device. Absent if there were none"),
+  opened: count.optional().describe("Who reported an open. Present once the send is tracked or was opened"),
   reason: problemSchema.optional().describe("Why the send is paused, or what it waits for"),
 });
 const warnings = z
@@ -31,8 +33,10 @@ export const detailsSchema = summarySchema.extend({
   to: z.string(),
   title: z.string().optional(),
   event: z.string().optional(),
+  kind: z.enum(["notification", "event", "data"]),
   createdAt: z.iso.datetime(),
   dueAt: z.iso.datetime(),
+  firstDueAt: z.iso.datetime().optional().describe("Set after a retry, which moves `dueAt`"),
   finishedAt: z.iso.datetime().optional(),
 });
 export const shownSchema = detailsSchema.extend({
@@ -49,14 +53,18 @@ export const historySchema = z.object({
 });
 export const listQuery = z.object({
   state: z.enum(SEND_STATES).optional(),
-  user: userSchema.optional().describe("Only the sends that name this user"),
+  user: userSchema.optional().describe("Only the sends that name this user or a device of theirs"),
   cursor: z
     .union([z.literal(""), z.string().regex(SEND_CURSOR)], { error: "expected a page's `next`" })
     .optional(),
   limit: pageSize,
 });
 export const failuresSchema = z.object({
-  failures: z.array(problemSchema.partial().extend({ row: count, token: z.string(), outcome: z.string() })),
+  failures: z.array(
+    problemSchema
+      .partial()
+      .extend({ row: count, token: z.string(), user: z.string().optional(), outcome: z.string() }),
+  ),
   causes: z.array(
     problemSchema.extend({ outcome: z.enum(["dead", "failed"]), count, retryable: z.boolean() }),
   ),

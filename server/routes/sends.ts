@@ -6,9 +6,12 @@ import { detailsOf } from "../../queues/sends/record.js";
 import { FAILURE_CURSOR, pageFailures } from "../../queues/sends/results.js";
 import { shownSend } from "../../queues/sends/shown.js";
 import { submitSend } from "../../queues/sends/submit.js";
+import { countOpen } from "../../queues/users/opened.js";
+import { openerSchema } from "../../queues/users/requests.js";
+import { withdrawUser } from "../../queues/users/withdraw.js";
 import { prepareParsed } from "../../src/fcm/message/prepare.js";
 import { previewSend } from "../../src/fcm/message/preview.js";
-import { requestSchema } from "../../src/fcm/request/request.js";
+import { requestSchema, userSchema } from "../../src/fcm/request/request.js";
 import { MAX_SEND_BYTES } from "../../src/fcm/request/sendJson.js";
 import type { Api, ApiContext } from "../api.js";
 import { nextCursor, pageSize } from "../shapes.js";
@@ -117,8 +120,30 @@ export function sendRoutes(app: Api, { store, guard }: ApiContext): void {
 
   app.delete(
     "/v1/sends/:id",
-    { schema: { summary: "Cancel a send", params, response: { 200: summarySchema } } },
-    (request) => cancelSend(store, request.params.id),
+    {
+      schema: {
+        summary: "Cancel a send, or take one user out of it",
+        params,
+        // A mistyped parameter would cancel the send for everyone.
+        querystring: z.strictObject({ user: userSchema.optional() }),
+        response: { 200: summarySchema },
+      },
+    },
+    ({ params: { id }, query: { user } }) =>
+      user === undefined ? cancelSend(store, id) : withdrawUser(store, id, user),
+  );
+
+  app.post(
+    "/v1/sends/:id/opened",
+    {
+      schema: {
+        summary: "Count that a user or a device opened the message. Each counts once",
+        params,
+        body: openerSchema,
+        response: { 200: summarySchema },
+      },
+    },
+    (request) => countOpen(store, request.params.id, request.body),
   );
 
   app.post(

@@ -4,7 +4,7 @@ import { constantsOf } from "./constantsOf.js";
 export const OUTCOME_MEANINGS = {
   APNS_TOKEN:
     "This is a raw APNs token (64 hex digits), not an FCM token: Firebase is not set up in the iOS app. Put GoogleService-Info.plist in the project root, rebuild and enrol again.",
-  CANCELLED: "The send was cancelled.",
+  CANCELLED: "The send was cancelled, or this user was taken out of it.",
   CONNECTION_FAILED: "pushtap could not connect to FCM, so nothing was sent.",
   CONNECTION_LOST: "The connection to FCM broke before its answer. FCM may still have taken the message.",
   DEVICE_CHANGED: "The device moved to another user, signed out or was removed after the send was made.",

@@ -55,6 +55,7 @@ test("failures come in pages with their causes, show in the metrics, and can be 
     project: "default",
     to: "15 tokens",
     title: "Hi",
+    kind: "notification",
     message: { notification: { title: "Hi" } },
   });
 

@@ -14,10 +14,10 @@ const ORDER = {
   "src/tables": "text xlsx",
   "simulators/phone": "plugins imitated virtual native",
   simulators: "fcm nfc phone",
-  queues: "redis devices sends worker",
+  queues: "redis devices sends users worker",
   harness: "core config host rigs events phones lab run report simulated",
   server: "bodies pages station phone routes console",
-  "server/console": "data ui inbox lab sends tags devices phone",
+  "server/console": "data ui inbox lab sends tags devices users phone",
   cli: "events nfc push lab system",
   "cli/system": "doctor demo",
 };

@@ -20,7 +20,9 @@ test("a message that is sent before it is stored leaves the same record, totals 
   await store.redis.set(keys.webhooksWanted, 1);
   const { id } = (await finished(add("other"))).summary;
   const fieldsOf = async (send) => {
-    const { createdAt, dueAt, finishedAt, job, spec, ...fields } = await store.redis.hgetall(keys.send(send));
+    const { createdAt, dueAt, finishedAt, job, spec, devices, ...fields } = await store.redis.hgetall(
+      keys.send(send),
+    );
     return {
       ...fields,
       times: [createdAt, dueAt, finishedAt].map(Boolean),

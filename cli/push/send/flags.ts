@@ -50,6 +50,7 @@ export function declareSendFlags(command: Command): void {
     .optionsGroup("Queue:")
     .option("--queue", "store the send for a worker")
     .option("--wait", "follow the queued send to its end")
+    .option("--track", "add the send's id to the link, so that the app can report an open")
     .option("--at <time>", "send at this time: ISO 8601, local if it has no zone")
     .option("--delay <duration>", "send after this long, such as 10m")
     .option("--expires-at <time>", "do not send after this time")
@@ -85,6 +86,7 @@ export type SendFlags = z.output<typeof sendFlagsSchema>;
 
 const NEEDED_FLAG = {
   wait: "queue",
+  track: "queue",
   at: "queue",
   delay: "queue",
   idempotencyKey: "queue",

@@ -18,5 +18,6 @@ Route::post('sign-in', function (Request $request): array {
 
 // The default guard signs the user in. With Sanctum, add ->middleware('auth:sanctum').
 Pushtap::deviceRoute();
+Pushtap::openedRoute();
 
 Pushtap::webhookRoute();

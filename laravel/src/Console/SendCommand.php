@@ -18,6 +18,7 @@ class SendCommand extends ApiCommand
         {--body= : The notification's text}
         {--translations= : A title and body for each locale, as JSON or @file}
         {--url= : The route that a tap opens}
+        {--track : Add the send's id to the link, so that the app can report an open}
         {--badge= : The app icon's badge}
         {--data-only : Show nothing and wake the app}
         {--d=* : A data pair, as key=value}
@@ -58,7 +59,7 @@ class SendCommand extends ApiCommand
     protected $description = 'Send a notification or an event through pushtap';
 
     private const PLAIN_FLAGS = [
-        'title', 'subtitle', 'body', 'url', 'badge', 'data-only', 'event', 'image', 'sound', 'icon', 'color',
+        'title', 'subtitle', 'body', 'url', 'track', 'badge', 'data-only', 'event', 'image', 'sound', 'icon', 'color',
         'channel', 'ttl', 'collapse-key', 'priority', 'platform', 'delay', 'dry-run', 'project',
     ];
 

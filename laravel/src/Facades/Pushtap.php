@@ -8,6 +8,7 @@ use Illuminate\Routing\Route;
 use Illuminate\Support\Facades\Facade;
 use Illuminate\Support\Facades\Route as Router;
 use Pushtap\Laravel\Http\DeviceController;
+use Pushtap\Laravel\Http\OpenedController;
 use Pushtap\Laravel\Http\WebhookController;
 use Pushtap\Laravel\PushtapClient;
 use Pushtap\Laravel\Testing\PushtapFake;
@@ -16,9 +17,12 @@ use Pushtap\Laravel\Testing\PushtapFake;
  * @method static \Pushtap\Laravel\Send|null send(mixed $to, \Pushtap\Laravel\PushtapMessage|array|null $message = null, ?string $idempotencyKey = null)
  * @method static \Pushtap\Laravel\Send|null each(iterable|\Illuminate\Contracts\Database\Query\Builder $recipients, \Closure|\Pushtap\Laravel\PushtapMessage|array $message = [], ?string $idempotencyKey = null)
  * @method static \Pushtap\Laravel\Send status(\Pushtap\Laravel\Send|string $send)
- * @method static \Pushtap\Laravel\Send cancel(\Pushtap\Laravel\Send|string $send)
+ * @method static \Pushtap\Laravel\Send cancel(\Pushtap\Laravel\Send|string $send, object|int|string|null $user = null)
+ * @method static \Pushtap\Laravel\Send opened(\Pushtap\Laravel\Send|string $send, object|int|string|null $user = null, ?string $token = null)
+ * @method static array user(object|int|string $user, ?int $limit = null, ?string $cursor = null)
+ * @method static void forget(object|int|string $user)
  * @method static void bind(object|int|string $user, string $token, ?string $platform = null, ?string $locale = null, ?string $project = null)
- * @method static void unbind(string $token, object|int|string|null $from = null, ?string $project = null)
+ * @method static void unbind(object|int|string $token, object|int|string|null $from = null, ?string $project = null)
  * @method static array subscribe(string $topic, mixed $recipients, ?string $project = null)
  * @method static array unsubscribe(string $topic, mixed $recipients, ?string $project = null)
  * @method static \Pushtap\Laravel\Tap verifyTap(string $url)
@@ -28,6 +32,9 @@ use Pushtap\Laravel\Testing\PushtapFake;
  * @method static void assertEventSent(object|string $event, \Closure|array|null $payload = null)
  * @method static void assertNothingSent()
  * @method static void assertBound(object|int|string $user, string $token)
+ * @method static void assertForgotten(object|int|string $user)
+ * @method static void assertCancelled(\Pushtap\Laravel\Send|string $send, object|int|string|null $user = null)
+ * @method static void assertOpened(\Pushtap\Laravel\Send|string $send, object|int|string $user)
  * @method static array sent()
  *
  * @see PushtapClient
@@ -47,6 +54,12 @@ class Pushtap extends Facade
     public static function deviceRoute(string $uri = 'pushtap/devices', ?string $project = null): Route
     {
         return Router::match(['POST', 'DELETE'], $uri, '\\'.DeviceController::class)->defaults('pushtapProject', $project);
+    }
+
+    /** The route at which a signed-in phone reports that a tracked message was opened. */
+    public static function openedRoute(string $uri = 'pushtap/opened'): Route
+    {
+        return Router::post($uri, '\\'.OpenedController::class);
     }
 
     /** The route that receives webhooks. Their signature takes the place of a CSRF token. */

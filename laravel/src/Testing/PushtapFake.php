@@ -10,6 +10,7 @@ use PHPUnit\Framework\Assert;
 use Pushtap\Laravel\Address;
 use Pushtap\Laravel\EventFields;
 use Pushtap\Laravel\PushtapClient;
+use Pushtap\Laravel\Send;
 
 /** Records sends and bindings, and calls no server. */
 class PushtapFake extends PushtapClient
@@ -17,11 +18,14 @@ class PushtapFake extends PushtapClient
     /** @var list<array<string, mixed>> */
     private array $requests = [];
 
-    /** @var list<array{recipients: list<string>, message: array<string, mixed>}> One for each send, or each entry of `each`. */
+    /** @var list<array{id: string, recipients: list<string>, message: array<string, mixed>}> One for each send, or each entry of `each`. */
     private array $messages = [];
 
     /** @var array<string, string|null> The user of each token. */
     private array $devices = [];
+
+    /** @var list<string> What else was done, such as "forget user 42". */
+    private array $actions = [];
 
     private ?object $notifiable = null;
 
@@ -37,15 +41,21 @@ class PushtapFake extends PushtapClient
 
     public function call(string $method, string $path, ?array $body = null, ?string $idempotencyKey = null, bool $retry = true): array
     {
-        [, , $resource, $id] = array_map(rawurldecode(...), explode('/', Str::before($path, '?'))) + ['', '', '', ''];
+        [, , $resource, $id, $action] = array_map(rawurldecode(...), explode('/', Str::before($path, '?'))) + ['', '', '', '', ''];
+        parse_str((string) parse_url($path, PHP_URL_QUERY), $query);
 
         return match ("{$method} {$resource}") {
-            'POST sends' => $id === '' ? $this->record($body ?? []) : compact('id'),
+            'POST sends' => match ($action) {
+                'opened' => $this->note("open {$id}", $body['user'] ?? $this->devices[$body['token'] ?? ''] ?? null) + compact('id'),
+                default => $id === '' ? $this->record($body ?? []) : compact('id'),
+            },
             'GET sends' => ['id' => $id, 'state' => 'done'],
-            'DELETE sends' => ['id' => $id, 'state' => 'cancelled'],
+            'DELETE sends' => $this->note("cancel {$id}", $query['user'] ?? null) + ['id' => $id, 'state' => isset($query['user']) ? 'scheduled' : 'cancelled'],
             'GET devices' => ['user' => $this->devices[$id] ?? null],
             'PUT devices' => ['user' => $this->devices[$id] = $body['user'] ?? null],
-            'DELETE devices' => $this->unbindDevice($id, $path),
+            'DELETE devices' => $this->unbindDevice($id, $query['user'] ?? null),
+            'GET users' => $this->recordOf($id),
+            'DELETE users' => $this->forgetUser($id),
             default => [],
         };
     }
@@ -100,12 +110,68 @@ class PushtapFake extends PushtapClient
         Assert::assertSame(Address::userId($user), $this->devices[$token] ?? null, "The device {$token} is not this user's.");
     }
 
+    public function assertForgotten(object|int|string $user): void
+    {
+        $this->assertDone('forget', $user);
+    }
+
+    /** Without `$user`, the send must have been cancelled for everyone. */
+    public function assertCancelled(Send|string $send, object|int|string|null $user = null): void
+    {
+        $this->assertDone('cancel '.($send->id ?? $send), $user);
+    }
+
+    public function assertOpened(Send|string $send, object|int|string $user): void
+    {
+        $this->assertDone('open '.($send->id ?? $send), $user);
+    }
+
+    private function assertDone(string $action, object|int|string|null $user): void
+    {
+        $expected = $user === null ? $action : "{$action} for user ".Address::userId($user);
+        Assert::assertContains($expected, $this->actions, 'Done: '.json_encode($this->actions));
+    }
+
+    /** @return array{} */
+    private function note(string $action, ?string $user): array
+    {
+        $this->actions[] = $user === null ? $action : "{$action} for user {$user}";
+
+        return [];
+    }
+
+    /** @return array{} */
+    private function forgetUser(string $user): array
+    {
+        $this->devices = array_diff($this->devices, [$user]);
+
+        return $this->note('forget', $user);
+    }
+
+    /** @return array<string, mixed> The user's bound devices, and the sends that name the user. */
+    private function recordOf(string $user): array
+    {
+        $devices = array_map(
+            fn (int|string $token): array => ['token' => (string) $token, 'user' => $user, 'project' => 'default'],
+            array_keys($this->devices, $user, true),
+        );
+        $sends = [];
+        foreach (array_reverse($this->messages) as ['id' => $id, 'recipients' => $recipients, 'message' => $message]) {
+            if (in_array("user {$user}", $recipients, true)) {
+                $sends[] = ['id' => $id, 'title' => $message['title'] ?? null, 'outcome' => $devices ? 'accepted' : 'no_device'];
+            }
+        }
+
+        return ['id' => $user, 'devices' => $devices, 'removedDevices' => [], 'topics' => [], 'sends' => $sends, 'next' => null];
+    }
+
     /**
      * @param  array<string, mixed>  $request
      * @return array<string, mixed>
      */
     private function record(array $request): array
     {
+        $id = (string) Str::uuid();
         $this->requests[] = $request;
         $model = $this->notifiable && method_exists($this->notifiable, 'getKey') ? $this->notifiable->getKey() : null;
         $notified = filled($model) ? self::expected($this->notifiable) : [];
@@ -115,18 +181,17 @@ class PushtapFake extends PushtapClient
         foreach ($request['to']['each'] ?? [$request['to']] as $entry) {
             $own = isset($request['to']['each']) ? Arr::except($entry, ['token', 'fid', 'user']) : [];
             $recipients = [...$notified, ...self::recipientsOf(array_diff_key($entry, $own))];
-            $this->messages[] = ['recipients' => $recipients, 'message' => array_replace_recursive($shared, $own)];
+            $this->messages[] = ['id' => $id, 'recipients' => $recipients, 'message' => array_replace_recursive($shared, $own)];
         }
 
-        return ['id' => (string) Str::uuid()];
+        return compact('id');
     }
 
     /** @return array{unbound: bool} */
-    private function unbindDevice(string $token, string $path): array
+    private function unbindDevice(string $token, ?string $from): array
     {
-        parse_str((string) parse_url($path, PHP_URL_QUERY), $query);
         $owner = $this->devices[$token] ?? null;
-        $unbound = $owner !== null && ($query['user'] ?? $owner) === $owner;
+        $unbound = $owner !== null && ($from ?? $owner) === $owner;
         $this->devices[$token] = $unbound ? null : $owner;
 
         return compact('unbound');

@@ -45,4 +45,5 @@ for at = 3, #ARGV, 9 do
   if not effect then return false end
   effects[#effects + 1] = effect
 end
+redis.call('SADD', prefix .. 'projects', project)
 return { effects, stored, recorded }

@@ -37,8 +37,7 @@ return forEachSend(function(new, stageJson, spec)
     redis.call('ZADD', rivals, time, id)
     redis.call('PEXPIRE', rivals, math.max(redis.call('PTTL', rivals), startsAt - now + new.keepMs))
   end
-  for _, user in ipairs(stage.users) do indexUser(user, startsAt, new.keepMs) end
-  if stage.stored and stage.stored.users then indexUser(nil, startsAt, new.keepMs) end
+  indexNames(new.names, new.project, startsAt, new.keepMs)
   commitStage()
 
   if stage.size == 0 and not new.audience then finish('done', summarise()) end

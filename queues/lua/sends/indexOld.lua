@@ -8,5 +8,5 @@ return forEachSend(function(time)
   if ending == 'cancelled' then redis.call('ZADD', prefix .. 'sends:cancelled', time, id) end
   local isJson, decoded = pcall(cjson.decode, spec)
   local user = isJson and string.match(decoded.label, '^user (.*)')
-  if user then indexUser(user, time, keepMs) end
+  if user then indexUnder('user:' .. user, time, keepMs) end
 end)

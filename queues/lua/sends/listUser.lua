@@ -1,4 +1,4 @@
--- Arguments: a user. The latest 10,000 sends to that user are searched, and as many sends to many users.
+-- Arguments: a user. The latest 10,000 sends to that user are searched, and as many that an older release made to many users.
 local function add(id)
   local time = redis.call('ZSCORE', recent, id) or redis.call('ZSCORE', unfinished, id)
   if time then addPlace(id, time) end

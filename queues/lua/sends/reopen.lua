@@ -10,7 +10,8 @@ return forEachSend(function(stageJson)
   end
   redis.call('UNLINK', part('failed'))
   redis.call('HDEL', send, 'ending', 'finishedAt', 'retryAt')
-  redis.call('HSET', send, 'dueAt', now, 'size', stage.size, 'job', '')
+  redis.call('HSETNX', send, 'firstDueAt', field('dueAt'))
+  redis.call('HSET', send, 'dueAt', now, 'size', stage.size, 'job', '', 'retryRound', stage.round)
   add('failed', -stage.size)
   for _, key in ipairs({ send, keptParts() }) do redis.call('PERSIST', key) end
   redis.call('ZADD', unfinished, now, id)

@@ -23,10 +23,19 @@ local function hasTopic(user, topic)
   return user ~= '' and redis.call('SISMEMBER', topicsPrefix .. user, topic) == 1
 end
 
+-- A user's record shows the last 20 devices that the user has lost, until a week after the last loss.
+local function noteRemoval(device, reason)
+  local removed = devices .. ':removed:' .. device[USER]
+  redis.call('LPUSH', removed, cjson.encode({ device[TOKEN], device[PLATFORM], reason, device[REGISTERED_AT], now }))
+  redis.call('LTRIM', removed, 0, 19)
+  redis.call('PEXPIRE', removed, 7 * 24 * 3600000)
+end
+
 -- The one way in which a device gets another user, or '' for none. The caller stores the device.
-local function setUser(id, device, user)
+local function setUser(id, device, user, reason)
   local previous = device[USER]
   if previous == user then return end
+  if previous ~= '' then noteRemoval(device, reason or user == '' and 'signed_out' or 'moved') end
   device[USER] = user
   for one, other in pairs({ [previous] = user, [user] = previous }) do
     for _, topic in ipairs(one ~= '' and redis.call('SMEMBERS', topicsPrefix .. one) or {}) do

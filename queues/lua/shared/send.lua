@@ -9,7 +9,9 @@ local function useSend(which)
 end
 
 local function part(name) return send .. ':' .. name end
-local function keptParts() return part('accepted'), part('rejected'), part('failed'), part('users') end
+local function keptParts()
+  return part('accepted'), part('rejected'), part('failed'), part('users'), part('outcomes'), part('excluded')
+end
 local function field(name) return redis.call('HGET', send, name) end
 local function add(name, amount) if amount ~= 0 then redis.call('HINCRBY', send, name, amount) end end
 

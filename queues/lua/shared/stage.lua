@@ -7,7 +7,6 @@ local function useStage(json)
   staged = stage.stored and {
     [key .. ':chunks'] = { chunks, 'HLEN', stage.stored.chunks },
     [key .. ':rejected'] = { part('rejected'), 'LLEN', stage.stored.rejected },
-    [key .. ':users'] = { part('users') },
   } or {}
 end
 
@@ -15,7 +14,7 @@ local function discardStage() for key in pairs(staged) do redis.call('UNLINK', k
 
 local function isStageWhole()
   for key, target in pairs(staged) do
-    if target[2] and redis.call(target[2], key) ~= target[3] then
+    if redis.call(target[2], key) ~= target[3] then
       discardStage()
       return false
     end
@@ -25,7 +24,9 @@ end
 
 -- Moves the send on to the stage's round, or returns why it cannot.
 local function refusalOfRound()
-  if tonumber(field('round')) ~= stage.round - 1 or field('ending') == 'cancelled' then
+  -- A stage that was filled before a user was forgotten may hold that user.
+  local isStale = tonumber(field('exclusions') or 0) ~= stage.exclusions
+  if tonumber(field('round')) ~= stage.round - 1 or field('ending') == 'cancelled' or isStale then
     discardStage()
     return 'overtaken'
   end

@@ -1,10 +1,11 @@
 -- Adds looked-up devices to a send. `cursor` is where the next window starts, or empty after the last.
 -- `unread` is how many devices are thought to follow; after the last window, they count as expired.
-return forEachSend(function(stageJson, cursor, unread)
+return forEachSend(function(stageJson, cursor, unread, usersWithoutDevice)
   useStage(stageJson)
   local refusal = refusalOfRound()
   if refusal then return refusal end
   add('size', stage.size)
+  add('usersWithoutDevice', tonumber(usersWithoutDevice))
   redis.call('HSET', send, 'total', field('size') + unread)
   if cursor == '' then
     redis.call('HDEL', send, 'audience', 'cursor', 'unread')

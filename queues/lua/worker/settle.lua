@@ -3,11 +3,14 @@
 local PAUSE_FORGOTTEN_AFTER_MS = 3600000
 
 return forEachSend(function(name, revision, result)
-  local project, ending, keepMs, unread = unpack(redis.call('HMGET', send, 'project', 'ending', 'keepMs', 'unread'))
+  local project, ending, keepMs, unread, exclusions =
+    unpack(redis.call('HMGET', send, 'project', 'ending', 'keepMs', 'unread', 'exclusions'))
   local stored = project and redis.call('HGET', chunks, name)
   if not stored or string.match(stored, '^%d+') ~= revision then return end
 
   result = cjson.decode(result)
+  -- The results may name a user who has been forgotten since. The worker packs them again.
+  if tonumber(exclusions or 0) ~= result.exclusions then return tonumber(exclusions or 0) end
   redis.call('SREM', part('claimed'), name)
   if result.rest then
     local header = string.format('%d %d %.0f ', revision + 1, result.attempts, now + result.waitMs)
@@ -27,6 +30,10 @@ return forEachSend(function(name, revision, result)
   add('total', result.added)
   for list, entries in pairs(result.entries) do append(list, entries) end
   for _, cause in ipairs(result.causes) do countCause(cause.key, cause.count, cause.why) end
+  for _, note in ipairs(result.notes) do
+    if noteOutcome('u' .. note.user, note.line) and note.hasNoDevice then add('usersWithoutDevice', 1) end
+  end
+  add('noted', #result.notes)
   if result.deadTokens then announce(id .. '-' .. name .. '-' .. revision, 'tokens.dead', result.deadTokens) end
 
   local pause = prefix .. 'pause:' .. project

@@ -13,6 +13,7 @@ import { Card, Page } from "../ui/layout.js";
 import { usePaged } from "../ui/pager.js";
 import { Search } from "../ui/search.js";
 import { Announced, Empty, Loaded, Problem } from "../ui/states.js";
+import { UserLink } from "../ui/userLink.js";
 import { moment, PLATFORM_NAMES, shortened } from "../ui/wording.js";
 
 const PAGE_SIZE = 25;
@@ -35,15 +36,7 @@ function DeviceRow({ device, children }: { device: Device; children: ComponentCh
   return (
     <li>
       <div class="grow">
-        <p class="clipped">
-          {user === null ? (
-            <span class="dim">No user</span>
-          ) : (
-            <strong>
-              User <bdi>{user}</bdi>
-            </strong>
-          )}
-        </p>
+        <p class="clipped">{user === null ? <span class="dim">No user</span> : <UserLink id={user} />}</p>
         <small>
           <code title={token}>{shortened(token)}</code>
           {kind === "fid" && " (installation ID)"}

@@ -11,29 +11,41 @@ import { usePaged } from "../ui/pager.js";
 import { Announced, Loaded, Problem, Warnings } from "../ui/states.js";
 import { counted, duration, moment } from "../ui/wording.js";
 import { Failures } from "./failures.js";
-import { isOpen, SendBar, StateBadge } from "./progress.js";
+import { isOpen, nameOf, SendBar, StateBadge } from "./progress.js";
 import { RatePlot, useRates } from "./ratePlot.js";
 
 const FAILURES_PER_PAGE = 25;
 
-function describe({ title, event, to, dueAt, finishedAt }: ShownSend): JSX.Element {
+function describe(send: ShownSend): JSX.Element {
+  const { to, dueAt, firstDueAt, finishedAt } = send;
   const took = finishedAt ? Date.parse(finishedAt) - Date.parse(dueAt) : -1;
   return (
     <p class="clamped">
       <strong>
-        <bdi>{title || event || "Data message"}</bdi>
+        <bdi>{nameOf(send)}</bdi>
       </strong>
       <br />
       <span class="dim">
-        To <bdi>{to}</bdi> · due {moment(dueAt)}
+        To <bdi>{to}</bdi> · due {moment(firstDueAt ?? dueAt)}
+        {firstDueAt && ` · retried ${moment(dueAt)}`}
         {took >= 0 && ` · took ${duration(took)}`}
       </span>
     </p>
   );
 }
 
-function countsOf({ total, accepted, dead, failed, skipped, pending }: SendSummary): Record<string, number> {
-  return { Total: total, Accepted: accepted, Dead: dead, Failed: failed, Skipped: skipped, Pending: pending };
+function countsOf(send: SendSummary): Record<string, number> {
+  const { total, accepted, dead, failed, skipped, pending, usersWithoutDevice, opened } = send;
+  return {
+    Total: total,
+    Accepted: accepted,
+    Dead: dead,
+    Failed: failed,
+    Skipped: skipped,
+    Pending: pending,
+    ...(usersWithoutDevice !== undefined && { "No device": usersWithoutDevice }),
+    ...(opened !== undefined && { Opened: opened }),
+  };
 }
 
 function warningsOf({ state, reason, accepted, dueAt, finishedAt = "" }: ShownSend): string[] {

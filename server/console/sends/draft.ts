@@ -45,6 +45,7 @@ export interface Draft extends Record<DraftText, string> {
   target: keyof typeof TARGETS;
   priority: keyof typeof PRIORITIES;
   platform: keyof typeof PLATFORMS;
+  track: boolean;
 }
 
 export const EMPTY_DRAFT: Draft = {
@@ -53,6 +54,7 @@ export const EMPTY_DRAFT: Draft = {
   target: "user",
   priority: "",
   platform: "",
+  track: false,
 };
 
 /** Shown in the empty field, and stands in for it in the preview. */
@@ -105,6 +107,7 @@ function notificationOf(draft: Draft): object {
     body,
     subtitle,
     url,
+    track: (draft.track && url !== "") || undefined,
     image,
     badge: /^\d+$/.test(badge) ? Number(badge) : badge,
     // The default sound must not turn a data message into one that the user hears.

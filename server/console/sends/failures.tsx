@@ -4,6 +4,7 @@ import type { FailurePage } from "../../../queues/sends/results.js";
 import type { Loadable } from "../data/hooks.js";
 import { Badge, Card } from "../ui/layout.js";
 import { Empty, Loaded } from "../ui/states.js";
+import { UserLink } from "../ui/userLink.js";
 import { numeral, shortened } from "../ui/wording.js";
 
 const toneOf = (outcome: string): "warn" | "bad" => (outcome === "dead" ? "warn" : "bad");
@@ -26,12 +27,15 @@ function CauseRow({ code, outcome, count, message, retryable }: Cause): JSX.Elem
 }
 
 function FailureRow(failure: FailurePage["failures"][number]): JSX.Element {
-  const { row, token, outcome } = failure;
+  const { row, token, user, outcome } = failure;
   return (
     <li>
-      <p class="grow">
-        <small>Row {row}</small> <code title={token}>{shortened(token)}</code>
-      </p>
+      <div class="grow">
+        <p class="clipped">{user === undefined ? `Row ${row}` : <UserLink id={user} />}</p>
+        <small>
+          <code title={token}>{shortened(token)}</code>
+        </small>
+      </div>
       {"code" in failure && <code>{failure.code}</code>}
       <Badge tone={toneOf(outcome)}>{outcome}</Badge>
     </li>

@@ -7,7 +7,7 @@ import { usePaged } from "../ui/pager.js";
 import { Search } from "../ui/search.js";
 import { Empty, Loaded } from "../ui/states.js";
 import { moment } from "../ui/wording.js";
-import { SendBar, StateBadge, tallyOf } from "./progress.js";
+import { nameOf, SendBar, StateBadge, tallyOf } from "./progress.js";
 
 const PAGE_SIZE = 10;
 const STATES: Record<string, string> = {
@@ -24,10 +24,11 @@ function SendRow({ send }: { send: SendDetails }): JSX.Element {
     <li>
       <div class="grow">
         <a class="clipped" href={`#/sends/${send.id}`}>
-          <bdi>{send.title || send.event || "Data message"}</bdi>
+          <bdi>{nameOf(send)}</bdi>
         </a>
         <small class="clamped">
-          {moment(send.dueAt)} · <bdi>{send.to}</bdi>
+          {moment(send.firstDueAt ?? send.dueAt)}
+          {send.firstDueAt && `, retried ${moment(send.dueAt)}`} · <bdi>{send.to}</bdi>
         </small>
       </div>
       <div class="send-progress">
@@ -44,7 +45,7 @@ function SendRow({ send }: { send: SendDetails }): JSX.Element {
 function NoSends({ isFiltered }: { isFiltered: boolean }): JSX.Element {
   return isFiltered ? (
     <Empty icon="sends" title="No send matches">
-      A user's id must match exactly, and finds only the sends that name that user.
+      A user's id must match exactly. The Users page also has the sends to all and to topics.
     </Empty>
   ) : (
     <Empty icon="sends" title="No sends yet">

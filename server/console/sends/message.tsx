@@ -1,7 +1,7 @@
 import type { JSX } from "preact";
 import type { KnownEvent } from "../../routes/events.js";
 import { usePolled } from "../data/hooks.js";
-import { namedAsTheyAre, Select, TextField, type TextProps } from "../ui/fields.js";
+import { Checkbox, namedAsTheyAre, Select, TextField, type TextProps } from "../ui/fields.js";
 import type { Draft, DraftText } from "./draft.js";
 
 export interface Editing {
@@ -90,6 +90,13 @@ export function Message(editing: Editing): JSX.Element {
         <TextField label="Route to open" placeholder="/orders/42" isCode {...bind("url")} />
       </div>
       <TextField label="Body" rows={2} {...bind("body")} />
+      {editing.draft.url && (
+        <Checkbox
+          label="Count opens"
+          value={editing.draft.track}
+          onChange={(track) => editing.edit({ track })}
+        />
+      )}
     </>
   );
 }

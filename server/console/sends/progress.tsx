@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import { useEffect, useState } from "preact/hooks";
-import type { SendSummary } from "../../../queues/sends/record.js";
+import type { SendDetails, SendSummary } from "../../../queues/sends/record.js";
 import { usePolled } from "../data/hooks.js";
 import { Badge, Bar, type Tone } from "../ui/layout.js";
 import { numeral } from "../ui/wording.js";
@@ -14,6 +14,11 @@ const TONES: Record<SendSummary["state"], Tone> = {
 };
 
 export const isOpen = ({ state }: SendSummary): boolean => state !== "done" && state !== "cancelled";
+
+const UNTITLED = { notification: "Notification", event: "Event", data: "Data message" };
+
+export const nameOf = ({ title, event, kind }: Pick<SendDetails, "title" | "event" | "kind">): string =>
+  title || event || UNTITLED[kind];
 
 export function StateBadge({ send: { state, accepted, failed } }: { send: SendSummary }): JSX.Element {
   const trouble = failed > 0 ? "bad" : accepted === 0 && "warn";
@@ -40,7 +45,7 @@ export function tallyOf(send: SendSummary): string {
   );
   return (
     counts.map((name) => `${numeral(send[name])}\u00a0${name}`).join(", ") ||
-    (isOpen(send) ? "waiting" : "no recipients")
+    (isOpen(send) ? "waiting" : send.usersWithoutDevice ? "no device" : "no recipients")
   );
 }
 

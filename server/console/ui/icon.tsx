@@ -3,6 +3,7 @@ import type { JSX } from "preact";
 const PHONE = "M9 3h6a2 2 0 0 1 2 2v14a2 2 0 0 1-2 2H9a2 2 0 0 1-2-2V5a2 2 0 0 1 2-2zM11 17.5h2";
 const PATHS = {
   sends: "M20 4 4 11l6.5 2.5L13 20zM10.5 13.5 20 4",
+  users: "M12 4a4 4 0 1 0 0 8 4 4 0 0 0 0-8zM4.5 20a7.5 5.5 0 0 1 15 0",
   devices: PHONE,
   phone: PHONE,
   inbox: "M4 13 6.5 5h11L20 13v6H4zM4 13h5l1 2.5h4l1-2.5h5",

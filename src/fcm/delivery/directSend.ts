@@ -236,6 +236,9 @@ export async function sendDirectly(
   if (schedule.at !== undefined || schedule.delayMs !== undefined) {
     throw new InputError("NEEDS_QUEUE", "A send for later must be stored. Send it through the queue.");
   }
+  if (send.content.track) {
+    throw new InputError("NEEDS_QUEUE", "Opens are counted on a stored send. Send it through the queue.");
+  }
   if (audience.kind === "users" || audience.kind === "all") {
     throw new InputError("NEEDS_QUEUE", "Users' devices are kept in Redis. Send to them through the queue.");
   }

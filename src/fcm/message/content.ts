@@ -5,6 +5,7 @@ import type { Recipient } from "../request/recipients.js";
 import type { ParsedPush } from "../request/request.js";
 import type { Translation } from "../request/types.js";
 import { buildData, checkDataKeys, type Data, patched } from "./data.js";
+import { UNKNOWN_SEND_ID, withTrackedLinks } from "./tracking.js";
 
 export const SHOWN_FIELDS = [
   "title",
@@ -44,6 +45,8 @@ export interface Content extends Omit<Display, "title" | "body" | "image" | "dat
   translations?: Record<string, Translation>;
   /** Kept if the message differs between recipients, since their own fields decide what is shown. */
   display?: Display;
+  /** Set if opens are tracked: the send's id, which each link gets as it is sent. */
+  track?: string;
 }
 
 type Settings = Pick<Content, "ttl" | "collapseKey" | "priority" | "dryRun" | "overrides">;
@@ -97,6 +100,7 @@ export function buildContent(push: ParsedPush, isPersonal: boolean): Content {
   const { ttl, collapseKey, priority, dryRun, translations } = push;
   const settings = { ttl, collapseKey, priority, dryRun, overrides: overridesOf(push) };
   const content = compose(push, buildData(push), settings);
+  if (push.track) content.track = UNKNOWN_SEND_ID;
   if (!isPersonal && !translations) return content;
   const display = displayFor({ ...content, display: push }, {});
   return { ...content, translations, display };
@@ -144,11 +148,10 @@ export function displayFor({ display = {}, translations }: Content, { own, local
 
 /** The message of one recipient. */
 export function contentFor(content: Content, recipient: Person): Content {
-  if (!content.display) return content;
+  const { display, data, track } = content;
   const patch = recipient.own?.data;
-  return compose(
-    displayFor(content, recipient),
-    patch ? patched(content.data, patch) : content.data,
-    content,
-  );
+  const own = display
+    ? compose(displayFor(content, recipient), patch ? patched(data, patch) : data, content)
+    : content;
+  return track ? withTrackedLinks(own, track) : own;
 }

@@ -3,10 +3,11 @@ import { parseInput } from "../../parseInput.js";
 import type { Problem } from "../request/outcome.js";
 import { isRecord } from "../request/phpShapes.js";
 import type { OwnFields, Recipient } from "../request/recipients.js";
-import { entrySchema, type ParsedPush } from "../request/request.js";
+import { entrySchema, type ParsedPush, userSchema } from "../request/request.js";
 import { type Content, checkNotEmpty, contentFor, displayFor } from "./content.js";
 import { dataPatcher } from "./data.js";
 import { checkSize } from "./size.js";
+import { checkTrackable } from "./tracking.js";
 import { addWarnings, contentWarnings } from "./warnings.js";
 
 /** Makes the recipient for one entry of a personal send. It never throws for a bad entry. */
@@ -47,6 +48,7 @@ export function entryReader(push: ParsedPush, content: Content, warnings: string
     const message = contentFor(content, recipient);
     const display = displayFor(content, recipient);
     checkNotEmpty(display, message);
+    checkTrackable(push.track, message);
     checkSize(message);
     addWarnings(warnings, contentWarnings(display, message));
     return recipient;
@@ -56,7 +58,8 @@ export function entryReader(push: ParsedPush, content: Content, warnings: string
     try {
       return read(entry, row);
     } catch (error) {
-      return { row, token: addressOf(entry), refusal: refusalOf(error) };
+      const user = isRecord(entry) ? userSchema.safeParse(entry.user).data : undefined;
+      return { row, token: addressOf(entry), user, refusal: refusalOf(error) };
     }
   };
 }

@@ -16,6 +16,7 @@ import type { ManyRequest } from "../request/types.js";
 import { buildContent, type Content, checkNotEmpty, contentFor } from "./content.js";
 import { type EntryReader, entryReader } from "./personal.js";
 import { checkSize } from "./size.js";
+import { checkTrackable } from "./tracking.js";
 import { contentWarnings, topicWarnings } from "./warnings.js";
 
 export type Audience = { kind: AddressKind; address: string } | ListAudience | RegistryAudience;
@@ -80,7 +81,7 @@ function scheduleOf({ at, delay, expiresAt }: ParsedPush): Schedule {
 
 function checkedContent(push: ParsedPush, isPersonal: boolean): Content {
   const content = buildContent(push, isPersonal);
-  checkSize(content);
+  checkSize(push.track ? contentFor(content, {}) : content);
   for (const locale of Object.keys(content.translations ?? {}))
     checkSize(contentFor(content, { locale }), `The message for "${locale}"`);
   return content;
@@ -97,6 +98,7 @@ function prepare(push: ParsedPush, audience: Audience): PreparedSend {
   const content = checkedContent(push, false);
   // A key whose value is null is left out of the message, but the request is not empty for that.
   if (!Object.values(push.data ?? {}).includes(null)) checkNotEmpty(push, content);
+  checkTrackable(push.track, content);
   const warnings = contentWarnings(push, content);
   if (kind === "topic" || kind === "condition") {
     warnings.push(...topicWarnings(content));

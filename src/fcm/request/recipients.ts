@@ -23,6 +23,8 @@ export interface Recipient {
   kind?: "fid";
   /** The user whom the message is for. `token` is empty until that user's devices have been looked up. */
   user?: string;
+  /** The user of a device that was named by its token. It is looked up only if the message fails. */
+  owner?: string;
   /** A BCP 47 tag, which picks a translation. */
   locale?: string;
   own?: OwnFields;

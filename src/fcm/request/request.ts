@@ -86,6 +86,9 @@ export const PUSH_FIELDS = {
   ...TEXTS,
   translations: translationsSchema.optional().describe("A title, body and subtitle for each locale"),
   url: z.string().optional().describe("The route that a tap opens"),
+  track: phpBoolean
+    .optional()
+    .describe("Adds `pushtap_send=ID` to the link, so that the app can report an open"),
   badge: phpCount.optional(),
   data: z
     .preprocess(emptyListAsObject, openMap)

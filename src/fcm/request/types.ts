@@ -41,6 +41,8 @@ interface PushFields {
   translations?: Record<string, Translation>;
   /** The route that a tap opens. */
   url?: string;
+  /** Adds `pushtap_send=ID` to the link, so that the app can report an open. It needs the queue. */
+  track?: boolean;
   badge?: number;
   /** Values other than strings are sent as JSON, and `null` leaves the key out. */
   data?: Record<string, unknown>;
