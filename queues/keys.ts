@@ -45,7 +45,4 @@ export const keys = {
   projects: "pushtap:projects",
   /** Subscriptions that FCM has yet to change, by the time of their next attempt. */
   topicChanges: (project: string) => `pushtap:devices:${project}:topicChanges`,
-
-  /** The highest counter seen for each NTAG 424, by UID. */
-  tapCounters: "pushtap:taps",
 } as const;

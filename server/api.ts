@@ -28,6 +28,8 @@ export interface ServedStation {
   station: Station;
   /** Part of the name of the reader to use where a request names none. */
   reader?: string;
+  /** Posts a webhook for each tag that comes to a reader. */
+  kiosk?: boolean;
   /** The station's reader, if it is simulated. Requests may then put tags on it. */
   simulatedReader?: SimulatedReader;
 }

@@ -11,6 +11,7 @@ const settingsSchema = z.object({
   // A mobile carrier puts many phones behind one address.
   PUSHTAP_REGISTRATIONS_PER_MINUTE: wholeNumber(1).default(600),
   PUSHTAP_MAX_UNCLAIMED_DEVICES: wholeNumber(0).default(500_000),
+  PUSHTAP_TAP_WINDOW: wholeNumber(0, 100).default(0),
   PUSHTAP_TRUST_PROXY: commaList
     .pipe(
       z.array(

@@ -3,6 +3,7 @@ import { redisSetting } from "../../queues/redis/address.js";
 import type { ServedStation } from "../../server/api.js";
 import { type Service, startService } from "../../server/service.js";
 import { InputError } from "../../src/errors.js";
+import { Projects } from "../../src/fcm/account/projects.js";
 import { eventCheckNotice } from "../../src/fcm/message/eventGuard.js";
 import type { Environment } from "../../src/settings/environment.js";
 import { wholeNumber } from "../../src/settings/schemas.js";
@@ -15,6 +16,7 @@ const flagsSchema = z.object({
   worker: z.boolean(),
   events: z.string().optional(),
   station: z.boolean().optional(),
+  kiosk: z.boolean().optional(),
   reader: z.string().min(1).optional(),
   sim: z.string().min(1, "must name a file").optional(),
   chip: z.string().optional(),
@@ -23,7 +25,7 @@ const flagsSchema = z.object({
 });
 
 async function openNfc(
-  { station, reader, sim, chip }: z.output<typeof flagsSchema>,
+  { station, kiosk, reader, sim, chip }: z.output<typeof flagsSchema>,
   environment: Environment,
   stop: AbortSignal,
 ): Promise<ServedStation | undefined> {
@@ -34,12 +36,17 @@ async function openNfc(
     const simulatedReader = new FileReader();
     simulatedReader.presentFile(sim, chip);
     simulatedReader.follow(sim, stop);
-    return { station: simulatedStation(simulatedReader), reader, simulatedReader };
+    return { station: simulatedStation(simulatedReader), reader, kiosk, simulatedReader };
   }
-  if (!station && !reader) return undefined;
+  if (!station && !kiosk && !reader) return undefined;
   const { openStation } = await import("../../src/nfc/station.js");
   const env = { ...process.env, PCSCLITE_CSOCK_NAME: environment.PCSCLITE_CSOCK_NAME };
-  return { station: await openStation({ env }), reader };
+  return { station: await openStation({ env }), reader, kiosk };
+}
+
+function offerNoWorker(error: unknown): never {
+  if (!(error instanceof InputError && error.code === "NO_CREDENTIALS")) throw error;
+  throw new InputError(error.code, `${error.message} To serve only tags and taps, add --no-worker.`);
 }
 
 function describeData({ place, isNew }: Service["data"], environment: Environment): string {
@@ -59,6 +66,7 @@ const command: CommandModule = {
       .option("--no-worker", "leave the sending to separate workers")
       .option("--events <file>", 'check events against the output of "events:list --json"')
       .option("--station", "serve this computer's NFC readers")
+      .option("--kiosk", "also post a tag.read webhook for each tap on them")
       .option("--reader <name>", "serve the reader whose name contains this")
       .option("--sim <file>", "serve a simulated reader, with a tag kept in this file")
       .option("--chip <name>", "the chip of a new simulated tag (default: ntag215)")
@@ -68,9 +76,13 @@ const command: CommandModule = {
 
   async run({ flags: given, environment, output }) {
     const flags = parseFlags(flagsSchema, given);
-    const { host, port, worker, events, report: reportFolder } = flags;
+    const { host, port, events, report: reportFolder } = flags;
     const settings =
       events === undefined ? environment : { ...environment, PUSHTAP_APP: undefined, PUSHTAP_EVENTS: events };
+    const isForTapsOnly = flags.kiosk && flags.worker && new Projects(environment).names.length === 0;
+    if (isForTapsOnly)
+      output.note("FIREBASE_CREDENTIALS is not set, so this kiosk runs no worker and sends no push.");
+    const worker = flags.worker && !isForTapsOnly;
     const stop = interruption();
     const lab = flags.lab
       ? (await import("../../harness/lab/openLab.js")).openLab(flags.lab, environment)
@@ -80,7 +92,7 @@ const command: CommandModule = {
       const problem = nfc?.station.status().problem;
       if (problem) output.warn(`${problem.message} ${problem.fix}`);
       const options = { host, port, worker, nfc, lab, reportFolder };
-      const service = await startService(settings, options);
+      const service = await startService(settings, options).catch(offerNoWorker);
       const { url, apiKeyFile, data } = service;
       const whereIsKey = apiKeyFile ? `The API key is in ${apiKeyFile}.` : "The API key is PUSHTAP_API_KEY.";
       const text = `Listening on ${url}\n${describeData(data, environment)}\n${whereIsKey}\nOpen that address in a browser for the console.\n${eventCheckNotice(settings)}`;

@@ -151,13 +151,13 @@ class PushtapClient
         return $this->changeSubscription('unsubscribe', $topic, $recipients, $project);
     }
 
-    /** Checks the link that an NTAG 424 tag gave. A link is good once, so this call is never repeated. */
+    /** Checks the link from a tap of an NTAG 424 tag. A link is good once, so this call is never repeated. */
     public function verifyTap(string $url): Tap
     {
         $tap = $this->call('POST', '/v1/taps/verify', compact('url'), retry: false);
 
         return isset($tap['uid'], $tap['counter'])
-            ? new Tap($tap['uid'], $tap['counter'])
+            ? Tap::fromArray($tap)
             : throw new PushtapException('BAD_RESPONSE', 'The answer names no tag. Check PUSHTAP_URL.', 200);
     }
 

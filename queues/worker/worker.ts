@@ -25,7 +25,7 @@ import { postWebhook, relayOutbox, webhookJobSchema, webhookTarget } from "./web
 const SPARE_JOBS = { express: 200, bulk: 8 };
 const WEBHOOKS_AT_ONCE = 8;
 /** A killed worker's jobs run again within 16 s: their lock expires, and at most two stalled checks pass. */
-const RECOVERY = {
+export const RECOVERY = {
   lockDuration: 10_000,
   lockRenewTime: 2_000,
   stalledInterval: 3_000,

@@ -9,6 +9,7 @@ import { withRemedy } from "../../src/remedies.js";
 import type { Environment } from "../../src/settings/environment.js";
 import type { Api, ApiContext } from "../api.js";
 import { replyWithError } from "../errors.js";
+import type { Kiosk } from "../station/kiosk.js";
 import { STATION_REMEDIES } from "../station/remedies.js";
 import {
   batchSchema,
@@ -263,7 +264,8 @@ function simulatedTagRoutes(app: Api, shared: GetStation): void {
 }
 
 /** The station's code loads only where it is switched on. */
-export async function stationRoutes(api: Api, { nfc, environment }: ApiContext): Promise<void> {
+export async function stationRoutes(api: Api, context: ApiContext): Promise<void> {
+  const { nfc, environment } = context;
   const opened =
     nfc && new (await import("../station/sharedStation.js")).SharedStation(nfc, environment, api.log);
   const shared: GetStation = () => {
@@ -271,6 +273,14 @@ export async function stationRoutes(api: Api, { nfc, environment }: ApiContext):
     throw new InputError("NOT_FOUND", 'The station is off. Start "pushtap serve" with --station.');
   };
   api.addHook("preClose", async () => opened?.close());
+  if (nfc?.kiosk) {
+    const { start } = (await import("../station/kiosk.js")).Kiosk;
+    let kiosk: Kiosk | undefined;
+    api.addHook("onReady", async () => {
+      kiosk = await start(nfc, context, api.log, () => shared().isInBatch);
+    });
+    api.addHook("onClose", async () => kiosk?.close());
+  }
   await api.register(async (app: Api) => {
     app.setErrorHandler(replyWithRefusal);
     for (const addRoutes of [tagRoutes, changeRoutes, fitRoute, batchRoutes, simulatedTagRoutes])

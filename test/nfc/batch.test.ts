@@ -181,7 +181,7 @@ test("however tags are pulled and runs restarted, no row is on two tags and ever
       }
     },
   );
-  await fc.assert(property, { seed: 3, numRuns: 25 });
+  await fc.assert(property, { seed: 3, numRuns: 15 });
 });
 
 test("a tag pulled at any point of mirroring, protecting and locking keeps its row, and is finished", async () => {

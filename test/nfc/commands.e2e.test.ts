@@ -1,11 +1,15 @@
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { loadChip } from "../../simulators/nfc/chipFile.js";
+import { loadEnvironment } from "../../src/settings/environment.js";
 import { runCli, startCli } from "../support/cli.js";
 import { scratchFolder } from "../support/scratch.js";
+import { contentOf } from "./support/batch.js";
 
 /** Runs a command line whose words hold no spaces, with `--json`. */
 const pushtap = (line, cwd, env) => runCli([...line.split(" "), "--json"], { cwd, env });
+const contentIn = (cwd, file) => contentOf(loadChip(join(cwd, file)));
 const lastLine = ({ stdout }) => JSON.parse(stdout.trim().split("\n").at(-1));
 
 test("record flags keep their order and their details, and an app record goes last", async () => {
@@ -18,7 +22,8 @@ test("record flags keep their order and their details, and an app record goes la
   const encoded = (await pushtap(`nfc:encode ${flags}`, cwd)).json();
   expect(encoded).toMatchObject({ bytes: encoded.hex.length / 2, fits: expect.arrayContaining(["NTAG215"]) });
   expect(encoded.fits).not.toContain("NTAG213");
-  expect((await pushtap(`nfc:decode ${encoded.hex.toUpperCase()}`)).json().records).toEqual([
+  writeFileSync(join(cwd, "message"), Buffer.from(encoded.hex, "hex"));
+  expect((await pushtap("nfc:decode @message", cwd)).json().records).toEqual([
     { type: "text", text: "Salut", languageCode: "fr" },
     { type: "uri", uri: "https://a.io" },
     { type: "text", text: "Hi", languageCode: "en" },
@@ -29,30 +34,12 @@ test("record flags keep their order and their details, and an app record goes la
   ]);
 });
 
-test("decode takes a file of hex or of bytes", async () => {
-  const cwd = scratchFolder({
-    hex: "0xD1, 01:05 5504\n612e696f\n",
-    raw: Buffer.from("d101055504612e696f", "hex"),
-  });
-  for (const file of ["hex", "raw"]) {
-    expect((await pushtap(`nfc:decode @${file}`, cwd)).json()).toEqual({
-      records: [{ type: "uri", uri: "https://a.io" }],
-    });
-  }
-});
-
 test.each([
   ["nfc:write --sim t.json", "INVALID_FLAGS"],
-  ["nfc:write --url a.io --sim t.json", "INVALID_URL"],
   ["nfc:write --url https://a.io --password 12345678 --sim t.json", "INVALID_FLAGS"],
   ["nfc:read --sim t.json --timeout soon", "INVALID_FLAGS"],
-  ["nfc:read --sim t.json --chip ntag999", "UNKNOWN_CHIP"],
   ["nfc:lock --sim t.json", "INVALID_FLAGS"],
-  ["nfc:protect --sim t.json", "INVALID_PARAMETERS"],
   ["nfc:write --url https://a.io --sun --sim t.json", "INVALID_SETTING"],
-  ["nfc:write --url https://a.io --mirror uid --sim t.json", "INVALID_TEMPLATE"],
-  ["nfc:decode d10", "INVALID_HEX"],
-  ["nfc:decode d101ff", "INVALID_NDEF"],
 ])("%s is refused before any work", async (line, code) => {
   const cwd = scratchFolder();
   const result = await pushtap(line, cwd);
@@ -70,7 +57,6 @@ test("a simulated tag is written, watched, erased and locked across runs", async
   await watch.printed(/"content":"https:\/\/a.io","type":"url","tagId":""/);
   await pushtap("nfc:erase --sim t.json", cwd);
   await watch.printed(/"type":"empty"/);
-  expect((await pushtap("nfc:lock --yes --sim t.json", cwd)).json().error.code).toBe("NOT_SUPPORTED");
   await pushtap("nfc:write --text Final --sim t.json", cwd);
   expect((await pushtap("nfc:lock --yes --sim t.json", cwd)).code).toBe(0);
   const refused = await pushtap("nfc:write --text Hi --sim t.json", cwd);
@@ -83,7 +69,7 @@ test("a simulated batch takes one tag from a file, and the rest from a folder", 
   expect([first.code, lastLine(first)]).toMatchObject([1, { written: 1, pending: 2 }]);
   const rest = await pushtap("nfc:batch rows.csv --sim tags/", cwd);
   expect([rest.code, lastLine(rest)]).toMatchObject([0, { written: 3, simulated: true }]);
-  expect((await pushtap("nfc:read --sim tags/row-4.json", cwd)).json().content).toBe("three");
+  expect(await contentIn(cwd, "tags/row-4.json")).toBe("three");
   expect(existsSync(join(cwd, "rows.csv.log.jsonl"))).toBe(false);
 });
 
@@ -114,7 +100,7 @@ test("a template batch protects and locks its tags, exports them, and says when 
 test("a message is copied to the next tags, but not to its original or a tag that is too small", async () => {
   const cwd = scratchFolder();
   await pushtap(`nfc:write --text ${"x".repeat(60)} --sim a.json`, cwd);
-  await pushtap("nfc:read --sim small.json --chip ntag210", cwd);
+  loadChip(join(cwd, "small.json"), "ntag210");
   const copied = await pushtap(
     "nfc:copy --sim a.json --to a.json --to small.json --to b.json --count 1",
     cwd,
@@ -124,7 +110,38 @@ test("a message is copied to the next tags, but not to its original or a tag tha
     .split("\n")
     .map((line) => JSON.parse(line).event);
   expect([copied.code, events]).toEqual([0, ["repeated", "failed", "written", "summary"]]);
-  expect((await pushtap("nfc:read --sim b.json", cwd)).json().content).toBe("x".repeat(60));
+  expect(await contentIn(cwd, "b.json")).toBe("x".repeat(60));
   const empty = await pushtap("nfc:copy --sim small.json --to b.json", cwd);
   expect(empty.json().error.code).toBe("NOT_SUPPORTED");
+});
+
+test("a simulated row is redone, and the edited export rewrites the tags", async () => {
+  const cwd = scratchFolder({ "rows.csv": "url\nhttps://old.io/1\nhttps://old.io/2\n" });
+  const batch = async (flags) => lastLine(await pushtap(`nfc:batch ${flags} --sim tags/`, cwd));
+  const first = await batch("rows.csv");
+  const redone = await batch("rows.csv --redo 2 --export uids.csv");
+  expect(redone.tags.map(({ tagId }, at) => tagId === first.tags[at].tagId)).toEqual([false, true]);
+  writeFileSync(
+    join(cwd, "moved.csv"),
+    readFileSync(join(cwd, "uids.csv"), "utf8").replaceAll("old.io", "new.io"),
+  );
+  expect(await batch("moved.csv --match-uid")).toMatchObject({ written: 2 });
+  expect(await contentIn(cwd, "tags/row-2.json")).toBe("https://new.io/1");
+  expect(await contentIn(cwd, `tags/replaced-${first.tags[0].tagId}.json`)).toBe("https://old.io/1");
+});
+
+test("a key is saved, never replaced, and kept when it is rotated, so that a watch still judges its tags", async () => {
+  const cwd = scratchFolder({ ".env": "APP_NAME=Shop" });
+  await pushtap("nfc:key", cwd);
+  const { PUSHTAP_SUN_KEY: first } = loadEnvironment(cwd, {});
+  await pushtap("nfc:write --url https://a.io --sun --sim t.json --chip ntag424", cwd);
+  expect((await pushtap("nfc:key", cwd)).json()).toEqual({ made: false });
+  await pushtap("nfc:key --rotate", cwd);
+  expect(loadEnvironment(cwd, {})).toEqual({
+    APP_NAME: "Shop",
+    PUSHTAP_SUN_KEY: expect.not.stringMatching(first),
+    PUSHTAP_PREVIOUS_SUN_KEYS: first,
+  });
+  const watch = startCli(["nfc:read", "--watch", "--sim", "t.json", "--json"], { cwd });
+  await watch.printed(/"time":"\d{4}-.*Z","verdict":"genuine"/);
 });

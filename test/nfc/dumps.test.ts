@@ -75,6 +75,7 @@ test("other people's tag images are read as dumps", async (context) => {
 
 test.each([
   MESSAGE,
+  "0xD1, 01:05 5504\n612e696f\n",
   `0309 ${MESSAGE} fe 0000`,
   `0103a00c34 0309 ${MESSAGE}`,
   `0000 03ff0009 ${MESSAGE} fe`,

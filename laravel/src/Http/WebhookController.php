@@ -8,6 +8,7 @@ use Illuminate\Support\Facades\Config;
 use Illuminate\Support\Facades\Event;
 use LogicException;
 use Pushtap\Laravel\Events\SendFinished;
+use Pushtap\Laravel\Events\TagRead;
 use Pushtap\Laravel\Events\TokensDead;
 use Pushtap\Laravel\Send;
 
@@ -32,6 +33,7 @@ class WebhookController
                 array_column($data['tokens'], 'token'),
                 array_column($data['tokens'], 'code', 'token'),
             ),
+            'tag.read' => TagRead::fromArray($id, $data),
             // A newer pushtap may post other types.
             default => null,
         };
