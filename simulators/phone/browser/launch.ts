@@ -15,6 +15,22 @@ const USER_AGENTS = {
     "Mozilla/5.0 (Linux; Android 15; wv) AppleWebKit/537.36 (KHTML, like Gecko) Version/4.0 Chrome/140.0.0.0 Mobile Safari/537.36",
   ios: "Mozilla/5.0 (iPhone; CPU iPhone OS 18_0 like Mac OS X) AppleWebKit/605.1.15 (KHTML, like Gecko) Mobile/15E148",
 };
+/** Chromium takes one such list, so this one replaces Playwright's. */
+const DISABLED_FEATURES = [
+  // Even without a window, Chromium would spend a second on drawing its address bar.
+  ...["WebUIOmniboxPopup", "WebUIOmniboxAimPopup", "PreloadTopChromeWebUI", "InitialWebUI"],
+  // These would change a page's requests, or swallow a touch on a page that has just loaded.
+  ...[
+    "HttpsUpgrades",
+    "HttpsFirstBalancedModeAutoEnable",
+    "PaintHolding",
+    "AvoidUnnecessaryBeforeUnloadCheckSync",
+  ],
+  // These would call the browser's maker, or ask the user something.
+  ...["OptimizationHints", "NetworkTimeServiceQuerying", "PreconnectToSearch", "AimEnabled", "LensOverlay"],
+  ...["MediaRouter", "Translate", "msForceBrowserSignIn", "DestroyProfileOnBrowserClose"],
+];
+const FLAGS = ["--remote-debugging-port=0", "--disable-quic", `--disable-features=${DISABLED_FEATURES}`];
 /** Chromium puts a socket two names deep in TMPDIR, and a socket's path may have 107 bytes at most. */
 const MAX_TMPDIR_BYTES = 55;
 
@@ -48,7 +64,7 @@ function launchOne(executablePath: string, { platform, isHeaded }: BrowserOption
       headless: !isHeaded,
       artifactsDir: join(folder.path, "artifacts"),
       env: { ...process.env, TMPDIR: sockets.path, XDG_CONFIG_HOME: folder.path },
-      args: ["--remote-debugging-port=0", "--disable-quic", ...(isHeaded ? [] : ["--disable-gpu"])],
+      args: isHeaded ? FLAGS : [...FLAGS, "--disable-gpu"],
       // Chromium refuses to start its sandbox as root.
       chromiumSandbox: process.getuid?.() !== 0,
       handleSIGINT: false,
