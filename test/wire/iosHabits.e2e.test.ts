@@ -111,8 +111,8 @@ describe("in German", () => {
 
     const summary = element("Button", "", "In geplanter Übersicht erlauben");
     wire.redraw((widgets) =>
-      widgets.map(({ children: [deny, allow] = [], ...widget }) =>
-        allow ? { ...widget, children: [allow, summary, deny] } : widget,
+      widgets.map(({ children: [title, deny, allow] = [], ...widget }) =>
+        allow ? { ...widget, children: [title, allow, summary, deny] } : widget,
       ),
     );
     await phone.setPermission("granted");
