@@ -161,8 +161,9 @@ async function run(job: SuiteJob): Promise<void> {
   ].filter(({ moduleId }) => moduleId.replace(SUITE_FILE, "").endsWith(fileEnding));
   const changed = files.filter(({ moduleId }) => job.suites.changed?.includes(resolve(moduleId)));
   const chosen = changed.length === job.suites.changed?.length ? changed : files;
-  // The lab ends this process once it has the results, which is quicker than closing vitest.
   if (chosen.length > 0 && !isCancelled) await vitest.runTestSpecifications(chosen);
+  // Closing ends the Appium session, before the lease is given up. Without one it is quicker to be killed.
+  if (!job.plan.virtual) await vitest.close();
 }
 
 process.on("message", (message: ToSuiteProcess) => {
