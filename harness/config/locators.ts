@@ -17,6 +17,11 @@ export const LOCATORS = {
     groupButton:
       '//*[@resource-id="com.android.systemui:id/expandableNotificationRow" and .//*[contains(@text, {text})]]//*[@resource-id="android:id/expand_button_number"]',
     nativeItem: "//*[(@text={text} or @content-desc={text}) and not(ancestor::android.webkit.WebView)]",
+    // Compose adds a field's label to it as a child, and a hint to a spoken label after a full stop.
+    screenControl:
+      '//*[(@text={text} or @content-desc={text} or starts-with(@content-desc, concat({text}, ". "))) and not(ancestor::*[@text={text} or @content-desc={text}])]',
+    screenField:
+      "//android.widget.EditText[descendant-or-self::*[@text={text} or @hint={text} or @content-desc={text}]]",
   },
   ios: {
     prompt: "//XCUIElementTypeAlert",
@@ -36,6 +41,10 @@ export const LOCATORS = {
     icon: "//XCUIElementTypeIcon[@name={text}]",
     scanCancelButton: '//XCUIElementTypeButton[@label="Cancel" and not(ancestor::XCUIElementTypeWebView)]',
     nativeItem: "//XCUIElementTypeButton[@label={text} and not(ancestor::XCUIElementTypeWebView)]",
+    screenControl: "//*[@label={text} and not(descendant::*[@label={text}])]",
+    screenField:
+      "//*[(self::XCUIElementTypeTextField or self::XCUIElementTypeSecureTextField or self::XCUIElementTypeTextView) and (@label={text} or @placeholderValue={text} or @value={text} or preceding-sibling::*[1][@label={text}])]",
+    backButton: "//XCUIElementTypeNavigationBar/XCUIElementTypeButton[1]",
   },
 };
 

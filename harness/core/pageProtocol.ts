@@ -46,6 +46,8 @@ export interface PageActions {
   reply(id: string): { status: number; body: string } | null;
   /** Returns whether a new document will load, which a change of the fragment alone does not cause. */
   visit(route: string, appOrigin: string): boolean;
+  /** Returns whether there is a page to go back to. */
+  back(): boolean;
   isNativeScreen(): boolean;
   text(): string;
   read(selector: string): Outcome;

@@ -43,6 +43,8 @@ export interface PhoneSystem {
   /** Each of these taps says whether there was something to tap. */
   tapNotification(text: string): Promise<boolean>;
   tapNativeItem(label: string): Promise<boolean>;
+  /** Goes back from a native screen. An iPhone can do so only if the screen has a back button. */
+  back(): Promise<boolean>;
   overlay(): Promise<Overlay | undefined>;
   tapOverlay(button: string): Promise<void>;
   badge(): Promise<number>;

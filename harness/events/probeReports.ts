@@ -1,10 +1,13 @@
 import { z } from "zod";
+import { elementSchema } from "../../src/screens/element.js";
 
 const screenSchema = z.object({
   /** Changes when the app is launched or opens a link. */
   id: z.string(),
   route: z.string(),
-  text: z.array(z.string()),
+  tree: elementSchema.optional(),
+  /** An older probe reports this in place of the tree. */
+  text: z.array(z.string()).optional(),
 });
 
 const resultSchema = z.object({

@@ -13,6 +13,12 @@ function visit(route: string, appOrigin: string): boolean {
   return !href.includes("#") || href.split("#")[0] !== location.href.split("#")[0];
 }
 
+function back(): boolean {
+  const canGoBack = window.navigation?.canGoBack ?? history.length > 1;
+  if (canGoBack) setTimeout(() => history.back(), 0);
+  return canGoBack;
+}
+
 const text = (): string => textOf(readPage(), document.documentElement);
 
 export const actions: PageActions = {
@@ -20,6 +26,7 @@ export const actions: PageActions = {
   send,
   reply,
   visit,
+  back,
   isNativeScreen,
   text,
   read,

@@ -15,6 +15,7 @@ const PERMISSION_FIX =
 const FIRST_SDK_WITH_PROMPT = 33;
 /** Android 17. */
 const FIRST_SDK_WITH_LAN_PERMISSION = 37;
+const KEYCODES = { back: 4, enter: 66 };
 
 /** What a shell would act on. Appium passes a link to the phone's shell with only `&` escaped. */
 const SHELL_SYNTAX = /[\s;|<>()$`"'\\{}]/;
@@ -186,6 +187,15 @@ export class Android extends Platform<"android"> {
 
   tapNotification(text: string): Promise<boolean> {
     return this.#notifications.tap(text);
+  }
+
+  async back(): Promise<boolean> {
+    await this.session.mobile("pressKey", { keycode: KEYCODES.back });
+    return true;
+  }
+
+  protected async pressEnter(): Promise<void> {
+    await this.session.mobile("pressKey", { keycode: KEYCODES.enter });
   }
 
   badge(): never {

@@ -5,6 +5,7 @@ import { AppiumBridge, type Bridge, VirtualBridge } from "./bridge.js";
 import { Hand } from "./hand.js";
 import { ProbeLink } from "./probeLink.js";
 import { Screen } from "./screen.js";
+import type { Surface } from "./surface.js";
 import type { TestScope } from "./testScope.js";
 
 /** Moves the app between its states. Its screen and its bridge can be used while it is in front. */
@@ -69,6 +70,21 @@ export class AppControl {
     await this.leave();
     await platform.background();
     await this.#require("background");
+  }
+
+  /** Android puts the app in the background when its first native screen goes back. */
+  async back(): Promise<void> {
+    const { platform, controls, until } = this.#test;
+    const from = await this.screen.current();
+    if (!(await (from.back?.() ?? platform.back())))
+      throw new AppFailure("NO_ELEMENT", `There is nothing to go back to from ${from.route}.`);
+    if (!from.isNative) {
+      const hasLeft = ({ id, route }: Surface): boolean => id !== from.id || route !== from.route;
+      await until("screen", () => this.screen.current().then(hasLeft));
+      return;
+    }
+    await controls?.settle();
+    if ((await platform.state()) !== "foreground") await this.#leaveWebView();
   }
 
   async kill(): Promise<void> {

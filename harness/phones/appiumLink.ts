@@ -25,7 +25,6 @@ export class AppiumLink implements PhoneLink {
   hasSeenDialog = false;
   readonly #connection: Connection;
   readonly #session: Session;
-  readonly #skip: Skip;
   #isNative = false;
 
   constructor(connection: Connection, session: Session, skip: Skip, onThrown: (error: PhpException) => void) {
@@ -35,7 +34,6 @@ export class AppiumLink implements PhoneLink {
     this.canSee = plan.app.webview;
     this.#connection = connection;
     this.#session = session;
-    this.#skip = skip;
   }
 
   /** Throws a `LabFault` if the phone is not fit for testing. The app may leave the front. */
@@ -122,7 +120,6 @@ export class AppiumLink implements PhoneLink {
     await this.#session.enter(NATIVE);
     const parts = {
       system: this.system,
-      skip: this.#skip,
       openRoute: (route: string) => this.openRoute(route),
     };
     return new ProbedScreen(status.screen, parts);

@@ -87,6 +87,14 @@ export class Ios extends Platform<"ios"> {
     return "not_determined";
   }
 
+  back(): Promise<boolean> {
+    return this.session.tap(this.locators.backButton);
+  }
+
+  protected async pressEnter(element: string): Promise<void> {
+    await this.session.ask("press Enter", (driver) => driver.elementSendKeys(element, "\n"));
+  }
+
   async isPromptShown(isForPush = false): Promise<boolean> {
     if (!(await this.#alerts.isShown())) return false;
     const other = isForPush && (await this.#alerts.otherRequest());

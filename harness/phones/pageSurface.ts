@@ -62,6 +62,10 @@ export class PageSurface implements Surface {
     );
   }
 
+  async back(): Promise<boolean> {
+    return (await callInPage(this.#driver.run, "back")) === true;
+  }
+
   async useSelector(action: "read" | "click" | "fill", selector: string, value: string): Promise<Outcome> {
     const { run } = this.#driver;
     if (action === "read") return (await callInPage(run, action, selector)) ?? NO_ANSWER;

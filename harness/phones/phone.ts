@@ -193,6 +193,11 @@ export class Phone {
     };
   }
 
+  /** Goes back from the page or native screen. On a native screen, an open modal or sheet closes first. */
+  back(): Promise<void> {
+    return this.#trigger("Go back", () => this.#control.back());
+  }
+
   /** Taps a native top-bar action, bottom-nav item, or button of a native screen. */
   async tapNative(label: string): Promise<void> {
     const { platform, until } = this.#test;

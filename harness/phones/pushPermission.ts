@@ -41,7 +41,9 @@ export class PushPermission {
     // Revoking the permission or reinstalling ends the app's process.
     await this.#app.leave();
     const reached = await this.#test.platform.forcePermission(wanted, current);
-    await this.#app.foregroundAndPair();
+    // Only a reinstall loses the pairing, and pairing closes the app's native screens.
+    const mayBeReinstalled = reached === "not_determined" && current !== reached;
+    await (mayBeReinstalled ? this.#app.foregroundAndPair() : this.#app.foreground());
     if (reached === wanted) return;
     await this.request({});
     await this.answer(wanted === "granted" ? "allow" : "deny");

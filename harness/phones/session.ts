@@ -126,7 +126,10 @@ export class Session {
   /** Taps the first native element that matches, and says whether there was one. It may vanish before the tap. */
   async tap(xpath: string): Promise<boolean> {
     const element = await this.find(xpath);
-    if (!element) return false;
+    return element !== undefined && this.tapElement(element);
+  }
+
+  tapElement(element: string): Promise<boolean> {
     return this.ask("tap", async (driver) => {
       try {
         await driver.elementClick(element);

@@ -14,6 +14,8 @@ export interface Surface {
   setField(search: Search, value: FieldValue, files: AttachedFile[] | null): Promise<Outcome>;
   /** Goes to a route. Resolves with true if a surface with another id is yet to come. */
   open(route: string): Promise<boolean>;
+  /** Resolves with false if there is nothing to go back to. Unset where the system takes the Back button. */
+  back?(): Promise<boolean>;
   /** Unset where nothing has CSS selectors. */
   useSelector?(action: "read" | "click" | "fill", selector: string, value: string): Promise<Outcome>;
 }

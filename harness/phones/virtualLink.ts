@@ -48,7 +48,7 @@ export class VirtualLink implements PhoneLink {
     if (!page || !shown.isNative) return page;
     // A native screen is drawn as a page, but takes links as a phone's does, and has no selectors.
     const open = (route: string): Promise<boolean> => this.#phone.openRoute(route).then(() => false);
-    return Object.assign(page, { isNative: true, open, useSelector: undefined });
+    return Object.assign(page, { isNative: true, open, back: undefined, useSelector: undefined });
   }
 
   async whyNothingShows(): Promise<Error> {

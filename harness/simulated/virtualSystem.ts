@@ -87,6 +87,7 @@ function stepsOn(phone: VirtualPhone, app: AppSettings): Steps {
       if (item) await device.press(item);
       return Boolean(item);
     },
+    back: () => device.app.back?.() ?? false,
     overlay() {
       const { dialog } = browser.tab;
       if (!dialog) return overlayOf(device.prompts);

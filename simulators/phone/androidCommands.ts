@@ -4,6 +4,8 @@ import { command, type MobileCommand, sharedCommands, theApp } from "./mobileCom
 import { frontActivity } from "./screen.js";
 import { uninstallApp } from "./simulatedPhone.js";
 
+const KEYCODE_BACK = 4;
+
 export const ANDROID_COMMANDS: Record<string, MobileCommand> = {
   ...sharedCommands("appId", "package"),
   clearApp: command({ appId: theApp }, (phone) => uninstallApp(phone).then(() => "Success")),
@@ -23,6 +25,9 @@ export const ANDROID_COMMANDS: Record<string, MobileCommand> = {
       return push.permission === "granted" ? [PERMISSION] : [];
     },
   ),
+  pressKey: command({ keycode: z.literal(KEYCODE_BACK) }, async ({ device }) => {
+    if (!(await device.app.back?.())) device.goHome();
+  }),
   getCurrentActivity: command({}, (phone) => frontActivity(phone).split("/")[1]),
   getNotifications: command({}, listenerNotifications),
   openNotifications: command({}, ({ device }) => {

@@ -175,14 +175,14 @@ export const CONTROLS: Drawers = {
 
   select(element, canvas) {
     const options = listOf(element, "options").map(String);
-    const given = textOf(element, "value");
+    const [given, placeholder] = [textOf(element, "value"), textOf(element, "placeholder")];
     const value = options.includes(given) ? given : "";
     const unchosen = { value: "", hidden: true, disabled: true };
     const select = control(
       "select",
       element,
-      { value, on: { change: eventOf(element, "on_change", EVENT.select) } },
-      h("option", { attributes: unchosen }, !value && (given || textOf(element, "placeholder"))),
+      { attributes: { placeholder }, value, on: { change: eventOf(element, "on_change", EVENT.select) } },
+      h("option", { attributes: unchosen }, !value && (given || placeholder)),
       options.map((option) => h("option", { attributes: { key: option, value: option } }, option)),
     );
     return field(element, canvas, select);

@@ -4,7 +4,8 @@ import type { View } from "./view.js";
 const joined = (view: View | string): string =>
   typeof view === "string" ? view : view.children.map(joined).join("");
 
-function ownText(view: View): string[] {
+/** The text of a view, without that of the views in it. */
+export function ownText(view: View): string[] {
   const { tag, attributes, value, children } = view;
   if (tag === "p") return [joined(view)];
   if (tag === "select") return [String(value) || joined(children[0] ?? "")];
@@ -15,7 +16,7 @@ function ownText(view: View): string[] {
 }
 
 /** The views inside this one that have text of their own, and that a person can see. */
-function partsOf({ tag, children }: View): View[] {
+export function partsOf({ tag, children }: View): View[] {
   if (tag === "p" || tag === "select") return [];
   return children.filter((child): child is View => typeof child !== "string" && !child.isConcealed);
 }

@@ -8,7 +8,7 @@ import { sharedSimulator } from "./simulation.js";
 import { runOnVirtualPhone } from "./virtualRun.js";
 
 vi.setConfig({ testTimeout: 400_000 });
-const { openLab } = sharedSimulator();
+const { openLab, beginTest } = sharedSimulator();
 
 test("the built-in suites pass on a simulated app with native screens only", async () => {
   const { lab } = await openLab({ webview: "none", phones: [{ name: "pixel", platform: "android" }] });
@@ -19,6 +19,13 @@ test("the built-in suites pass on a simulated app with native screens only", asy
   ]);
   // Three tests are for iOS, and one is about pages.
   expect(tests.filter(({ status }) => status === "skipped")).toHaveLength(4);
+});
+
+test("the first enrolment through the probe leaves the app on its screen", async () => {
+  const { phone } = await beginTest("android", { webview: "none" });
+  await phone.visit("/orders/7");
+  await phone.enroll();
+  expect(await phone.route()).toBe("/orders/7");
 });
 
 function appWithNativeScreens(laravel) {
@@ -77,6 +84,36 @@ test("screens and pages", async ({ phone }) => {
   await expect(phone).toShow("Native order 8");
 });
 
+test("form", async ({ phone }) => {
+  await phone.visit("/checkout");
+  await phone.field("Name").set("Ada");
+  await phone.field("PIN").set("4711");
+  await phone.field("Size").set("M");
+  await phone.field("Wrap it").set(true);
+  await expect(phone).toShow("For Ada in M, wrapped");
+  await expect(phone).toShow("Total $12.50");
+  expect(await phone.text()).not.toMatch(/4711|Pay now/);
+  await phone.tap("Review");
+  await expect(phone).toShow("Pay now");
+  await phone.back();
+  await expect(phone).not.toShow("Pay now");
+  await phone.back();
+  await expect(phone).toBeAt("/");
+});
+
+test("enrolling stays on the screen", async ({ phone }) => {
+  await phone.setPermission("not_determined");
+  await phone.visit("/checkout");
+  await phone.enroll();
+  await expect(phone).toBeAt("/checkout");
+});
+
+test("loop ends", async ({ phone }) => {
+  await phone.visit("/checkout");
+  await phone.tap("break");
+  await expect(phone).toShow("The native screen has ended.");
+});
+
 test("missing route", async ({ phone }) => {
   await phone.visit("/nowhere");
   await expect(phone).toBeAt("/nowhere");
@@ -99,6 +136,9 @@ test.each(LARAVELS)("a virtual phone on Laravel $major shows native screens", as
     nfc: "passed",
     broadcast: "passed",
     "screens and pages": "passed",
+    form: "passed",
+    "enrolling stays on the screen": "passed",
+    "loop ends": expect.stringMatching(/^failure: PHP threw OverflowException: The poll broke/),
     "missing route": expect.stringMatching(/^failure: .*nowhere with status 404/),
     "handler throws": expect.stringMatching(
       /^failure: PHP threw DomainException: Unlucky sync\s+at app.Screens.Home\.php:18$/,

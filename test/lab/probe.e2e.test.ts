@@ -9,6 +9,8 @@ import { promisify } from "node:util";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { startProbeReceiver } from "../../harness/events/probeReceiver.js";
 import { packagePath } from "../../src/packagePath.js";
+import { drawScreen } from "../../src/screens/drawScreen.js";
+import { shownText } from "../../src/screens/reading.js";
 import { cleanEnvironment } from "../support/cli.js";
 import { LARAVELS } from "../support/laravel.js";
 import { scratchFolder } from "../support/scratch.js";
@@ -157,13 +159,14 @@ describe.each(LARAVELS)("on Laravel $major", (laravel) => {
     const [lab, { php }] = [await startLab(), installApp()];
     await php("get", lab.offerPairing("pixel").route);
     const text = (id, text) => ({ id, type: "text", props: { text, color: "#fff" } });
+    const password = { id: 6, type: "outlined_text_input", props: { secure: true, value: "hunter2" } };
     const reuse = (id) => ({ id, type: "any", flags: 1 });
     const tree = (...children) => ["tree", { id: 1, type: "column", children }, "/"];
     const event = (event, payload) => ["event", { type: 20, event, payload }, null];
     const frames = [
       tree({ id: 2, type: "row", children: [text(3, "Kept"), text(4, "Old")] }, text(5, "One")),
       tree(reuse(2), text(5, "Two")),
-      tree({ id: 2, type: "row", children: [reuse(3), text(4, "New")] }, reuse(5)),
+      tree({ id: 2, type: "row", children: [reuse(3), text(4, "New")] }, reuse(5), password),
       event("native:App\\Events\\SyncNeeded", { sync_id: 1 }),
       event("App\\Events\\Missing", {}),
       event("App\\Events\\ThemeChanged", { dark: true }),
@@ -173,7 +176,9 @@ describe.each(LARAVELS)("on Laravel $major", (laravel) => {
     ];
     await php("screens", JSON.stringify(frames));
     const { status, events } = lab.inbox("pixel");
-    expect(status.screen).toMatchObject({ route: "/?from=push", text: ["Kept", "New", "Two"] });
+    expect(status.screen.route).toBe("/?from=push");
+    expect(shownText(drawScreen(status.screen.tree).view)).toEqual(["Kept", "New", "Two"]);
+    expect(JSON.stringify(status.screen)).not.toContain("hunter2");
     expect(events.map(({ name, payload }) => [name, payload])).toEqual([
       ["App\\Events\\SyncNeeded", { sync_id: 1 }],
       ["file:chosen", { uri: "a" }],

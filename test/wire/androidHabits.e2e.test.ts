@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { runLab } from "../../harness/run/runLab.js";
 import "../../harness/run/matchers.js";
+import { testNativeScreenSteps } from "./nativeScreenSteps.js";
 import { labFault, sharedRealDriver } from "./wireLab.js";
 
 // Each test makes the phone answer as some real one does, and runs the lab against it through UiAutomator2 and adb.
@@ -213,4 +214,14 @@ test("a restart is followed, a crash is the app's failure, and a release build i
   device.troubles.add("release-build");
   hurry();
   await expect(checkHealth()).rejects.toMatchObject(labFault("NO_WEBVIEW", /allows WebView debugging/));
+});
+
+testNativeScreenSteps(driver, {
+  control: (text, tap) => ({ kind: "android.widget.TextView", attributes: { text }, tap }),
+  field: (text) => ({
+    kind: "android.widget.EditText",
+    attributes: { text: "" },
+    children: [{ kind: "android.widget.TextView", attributes: { text } }],
+  }),
+  bar: () => [],
 });

@@ -2,6 +2,7 @@ import { describe, expect, test } from "vitest";
 import "../../harness/run/matchers.js";
 import { element } from "../../simulators/phone/screen.js";
 import { SYNC } from "../lab/simulation.js";
+import { testNativeScreenSteps } from "./nativeScreenSteps.js";
 import { labFault, sharedRealDriver } from "./wireLab.js";
 
 // Each test makes the phone answer as some real one does, and runs the lab against it through XCUITest and usbmuxd.
@@ -191,4 +192,10 @@ test("the health check finds a missing icon, and an alert that covers the screen
   await expect(checkHealth()).rejects.toMatchObject(labFault("NO_ICON", /app\.name/));
   wire.redraw(() => [element("Alert", "", "Software Update")]);
   await expect(checkHealth()).rejects.toMatchObject(labFault("SYSTEM_ALERT", /Dismiss it/));
+});
+
+testNativeScreenSteps(driver, {
+  control: (label, tap) => element("StaticText", label, label, tap),
+  field: (label) => element("TextField", "", label),
+  bar: (back) => [{ ...element("NavigationBar", "", ""), children: [element("Button", "", "Back", back)] }],
 });

@@ -21,6 +21,10 @@ export function webDriverError(error, status, message) {
 export function onDeviceServer(phone, routesFor) {
   const session = { id: undefined, settings: {}, screen: () => phone.screen(session.settings) };
   const found = [];
+  function fieldOf(id) {
+    if (found[id - 1].type) return found[id - 1];
+    throw webDriverError("invalid element state", 400, "The element takes no text");
+  }
   const routes = {
     "GET /status": () => ({ ready: true }),
     "POST /session"({ capabilities }) {
@@ -47,6 +51,8 @@ export function onDeviceServer(phone, routesFor) {
       if (await tapWidget(session.screen(), found[id - 1])) return;
       throw webDriverError("stale element reference", 404, "The element is not on the screen any more");
     },
+    "POST /element/*/clear": (_, id) => void fieldOf(id),
+    "POST /element/*/value": ({ text, value }, id) => void fieldOf(id).type(text ?? value.join("")),
     ...Object.fromEntries(
       ["value", "text", "label"].map((name) => [
         `GET /element/*/attribute/${name}`,

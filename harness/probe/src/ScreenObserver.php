@@ -14,7 +14,7 @@ final class ScreenObserver implements TreeObserver
 {
     private const NATIVE_EVENT = 20;
 
-    private ScreenText $text;
+    private ScreenTree $trees;
 
     /** The request that runs the screens' loop. */
     private ?Request $request = null;
@@ -31,7 +31,7 @@ final class ScreenObserver implements TreeObserver
 
     public function __construct(private Reporter $reporter, private Commands $commands)
     {
-        $this->text = new ScreenText();
+        $this->trees = new ScreenTree();
     }
 
     /** While this is true, the router's screen events are of the probe's own making. */
@@ -51,7 +51,7 @@ final class ScreenObserver implements TreeObserver
         // NativePHP leaves the query out of the route that starts the loop.
         $isStart = $this->isFirstScreen && $uri === '/'.ltrim($this->request->path(), '/');
         $route = $isStart ? $this->request->getRequestUri() : $uri;
-        $screen = ['id' => $this->visit, 'route' => $route, 'text' => $this->text->read($tree)];
+        $screen = ['id' => $this->visit, 'route' => $route, 'tree' => $this->trees->complete($tree)];
         if ($screen !== $this->reported) {
             $this->reporter->report(['screen' => $this->reported = $screen]);
         }

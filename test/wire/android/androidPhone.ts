@@ -42,6 +42,7 @@ function uiAutomator2Routes({ model }) {
     "GET /appium/device/pixel_ratio": () => 2.625,
     "GET /appium/device/system_bars": () => ({ statusBar: 63 }),
     "GET /window/current/size": () => size,
+    "POST /appium/device/press_keycode": ({ keycode }) => ANDROID_COMMANDS.pressKey(model, { keycode }),
     "POST /appium/device/open_notifications": () => ANDROID_COMMANDS.openNotifications(model),
   };
 }
