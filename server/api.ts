@@ -42,8 +42,8 @@ export interface Extras {
   reportFolder?: string;
   /** Shown above every page of the console. */
   label?: string;
-  /** The server is that of a virtual phone. It has no queue, so the console shows only the phone and the inbox. */
-  hasPhone?: boolean;
+  /** For the server of a virtual phone, where its app is. That has no queue, so the console shows only the phone and the inbox. */
+  phoneOrigin?: string;
 }
 
 /** What the console and its inbox need. */

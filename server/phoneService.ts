@@ -31,7 +31,7 @@ export async function startPhoneService({
   const app = await createApi({ apiKey }, createLog({ PUSHTAP_LOG_LEVEL: "warn" }));
   const sender = createSender({ credentials: emulator.serviceAccount, endpoint: emulator.url, rateLimit: 0 });
   app.addHook("onClose", () => sender.close());
-  const context = { label: LABEL, hasPhone: true, fcm: { endpoint: emulator.url } };
+  const context = { label: LABEL, phoneOrigin: parts.phone.app.php.origin, fcm: { endpoint: emulator.url } };
   consoleRoutes(app, context);
   inboxRoutes(app, context);
   eventRoutes(app, { environment: { PUSHTAP_APP: appFolder } });

@@ -1,11 +1,14 @@
+import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { z } from "zod";
 import { hostStateFolder } from "../../harness/core/stateFile.js";
 import { findAppFolder } from "../../harness/simulated/findApp.js";
-import { openVirtualPhone, type VirtualPhone } from "../../harness/simulated/virtualPhone.js";
+import { type HandPhone, openHandPhone } from "../../server/phone/handPhone.js";
+import { reloadOnSave } from "../../server/phone/reloadOnSave.js";
 import { TagTray } from "../../server/phone/tagTray.js";
 import { Timeline } from "../../server/phone/timeline.js";
 import { startPhoneService } from "../../server/phoneService.js";
+import { NO_PUSH_PLUGIN } from "../../server/routes/phone.js";
 import { DEFAULT_PROJECT } from "../../simulators/fcm/emulator.js";
 import { wholeNumber } from "../../src/settings/schemas.js";
 import { type CommandModule, collect, parseFlags } from "../command.js";
@@ -19,24 +22,27 @@ const flagsSchema = z.object({
   platform: z.enum(["android", "ios"]),
   tag: z.array(z.string().min(1)).default([]),
   port: wholeNumber(0, 65_535).default(0),
+  appPort: wholeNumber(0, 65_535).default(0),
+  reload: z.boolean(),
   fcmPort: wholeNumber(0, 65_535).optional(),
 });
 
 /** Keeps the phone's timeline, and prints its events and exceptions. */
-function follow({ journal }: VirtualPhone, output: Output): Timeline {
+function follow({ journal }: HandPhone, output: Output): Timeline {
   const timeline = new Timeline();
   journal.subscribe((entry) => {
-    const { kind, title, detail } = timeline.add(entry) ?? {};
-    if (kind === "event" || kind === "exception")
+    const { kind, title, detail, isHousekeeping } = timeline.add(entry) ?? {};
+    if ((kind === "event" && !isHousekeeping) || kind === "exception")
       output.note(`${kind === "event" ? "Fired" : "Threw"} ${title} ${detail}`);
   });
   return timeline;
 }
 
 /** Opens the app and enrols it, as a person would who allows notifications, so that the phone has a token. */
-function launch({ device, push }: VirtualPhone): Promise<string | undefined> {
+function launch({ device, push }: HandPhone): Promise<string | undefined> {
   return device.inTurn(async () => {
     await device.launch();
+    if (!push.isInBuild) return undefined;
     push.permission = "granted";
     push.enroll();
     return push.token;
@@ -44,13 +50,14 @@ function launch({ device, push }: VirtualPhone): Promise<string | undefined> {
 }
 
 function instructions(consoleUrl: string, settings: Record<string, string>): string {
-  return `The phone is at ${consoleUrl}
-
-To reach it, paste this into the shell that runs "pushtap fcm:send" or "pushtap serve":
+  const pushing = `To reach it, paste this into the shell that runs "pushtap fcm:send" or "pushtap serve":
 ${exportLines(settings).join("\n")}
 
 Then try: npx pushtap fcm:send "$PHONE_TOKEN" --title Hello
-Ctrl-C switches the phone off.`;
+`;
+  return `The phone is at ${consoleUrl}
+
+${settings.PHONE_TOKEN ? pushing : ""}Ctrl-C switches the phone off.`;
 }
 
 const command: CommandModule = {
@@ -64,6 +71,8 @@ const command: CommandModule = {
         collect,
       )
       .option("--port <number>", "the console's port (default: a free one)")
+      .option("--app-port <number>", "the port of the app's pages (default: a free one)")
+      .option("--no-reload", "do not reload the app when one of its files is saved")
       .option(
         "--fcm-port <number>",
         `the FCM emulator's port; 0 picks a free one (default: ${DEFAULT_PORT})`,
@@ -71,8 +80,10 @@ const command: CommandModule = {
   examples: ["lab:phone", "lab:phone --app ../shop-app --platform ios", "lab:phone --tag tag.json"],
 
   async run({ flags, environment, output }) {
-    const { app, platform, tag, port, fcmPort } = parseFlags(flagsSchema, flags);
+    const { app, platform, tag, port, appPort, reload, fcmPort } = parseFlags(flagsSchema, flags);
     const appFolder = findAppFolder(app);
+    for (const file of tag)
+      if (!existsSync(file)) output.warn(`${file} does not exist, so it is made as a blank tag.`);
     const tray = new TagTray(tag);
     await tray.add([{ type: "uri", uri: "https://example.com/orders/42" }]);
     await tray.add([]);
@@ -84,10 +95,12 @@ const command: CommandModule = {
       const keyFile = join(hostStateFolder(environment), "emulator", `${DEFAULT_PROJECT}.json`);
       const { emulator } = await startKeptEmulator({ port: fcmPort, keyFile }, output);
       started.push(emulator);
-      const phone = await openVirtualPhone({ appFolder, platform, emulator, environment });
+      const phone = await openHandPhone({ appFolder, platform, emulator, environment, appPort });
       started.push(phone);
       const timeline = follow(phone, output);
       const token = (await launch(phone)) ?? "";
+      if (!phone.push.isInBuild) output.warn(NO_PUSH_PLUGIN);
+      if (reload) started.push(await reloadOnSave(phone));
       const service = await startPhoneService({ phone, tray, timeline, emulator, appFolder, port });
       started.push(service);
 

@@ -4,11 +4,16 @@ import type { Emulator } from "../../simulators/fcm/emulator.js";
 import type { AppIdentity } from "../../simulators/phone/app.js";
 import { findBrowsers } from "../../simulators/phone/browser/findBrowser.js";
 import type { BrowserOptions } from "../../simulators/phone/browser/launch.js";
-import { Chromium } from "../../simulators/phone/chromium.js";
+import { Chromium, type WebView } from "../../simulators/phone/chromium.js";
 import { ELEMENT_FUNCTIONS, NativeScreens } from "../../simulators/phone/native/nativeScreens.js";
 import type { InstalledNfc } from "../../simulators/phone/nfcPlugin.js";
 import type { RunStubs } from "../../simulators/phone/runStubs.js";
-import { buildPhone, type SimulatedPhone } from "../../simulators/phone/simulatedPhone.js";
+import {
+  buildPhone,
+  changePlugins,
+  type PhoneOptions,
+  type SimulatedPhone,
+} from "../../simulators/phone/simulatedPhone.js";
 import { findPhp } from "../../simulators/phone/virtual/findPhp.js";
 import { type PhpSetup, phpScript } from "../../simulators/phone/virtual/phpRuntime.js";
 import { VirtualApp } from "../../simulators/phone/virtual/virtualApp.js";
@@ -90,27 +95,42 @@ export async function prepareBuild(
 export interface VirtualPhoneParts extends BrowserOptions {
   emulator: Emulator;
   identity?: Partial<AppIdentity>;
+  /** Returns what shows the app's pages, if that is not the phone's own browser alone. */
+  webViewIn?(browser: Chromium): WebView;
 }
+
+function pluginsOf(
+  build: VirtualBuild,
+  platform: Platform,
+): Pick<PhoneOptions, "build" | "pushPlugin" | "nfcPlugin"> {
+  const { nativePhp, declared, hasStandIns, nfcPlugin } = build;
+  return {
+    build: { declared: declared[platform], hasStandIns },
+    pushPlugin: nativePhp.pushPlugin,
+    nfcPlugin,
+  };
+}
+
+const dispatchCommandOf = ({ nativePhp }: VirtualBuild): string | undefined =>
+  nativePhp.pushPlugin === "community" ? "native:push:dispatch" : undefined;
 
 /** A new phone with the build installed. The app has not been opened yet. */
 export async function installBuild(build: VirtualBuild, parts: VirtualPhoneParts): Promise<VirtualPhone> {
   const { platform, identity } = parts;
-  const { setup, nativePhp, declared, hasStandIns, nfcPlugin } = build;
-  const { pushPlugin } = nativePhp;
-  const dispatchCommand = pushPlugin === "community" ? "native:push:dispatch" : undefined;
+  const { setup, nativePhp } = build;
   const browser = await Chromium.open(parts);
+  const webView = parts.webViewIn?.(browser) ?? browser;
   let app!: VirtualApp;
   const phone = await buildPhone(
     {
       platform,
-      engine: browser,
-      build: { declared: declared[platform], hasStandIns },
-      pushPlugin,
-      nfcPlugin,
+      engine: webView,
+      ...pluginsOf(build, platform),
       stubs: build.stubs,
       async install(surroundings) {
-        app = await VirtualApp.install({ ...setup, identity, dispatchCommand }, surroundings, browser);
-        return nativePhp.hasNativeScreens ? new NativeScreens(app, browser) : app;
+        app = await VirtualApp.install({ ...setup, identity }, surroundings, webView);
+        app.dispatchCommand = dispatchCommandOf(build);
+        return nativePhp.hasNativeScreens ? new NativeScreens(app, webView) : app;
       },
     },
     parts.emulator,
@@ -118,13 +138,26 @@ export async function installBuild(build: VirtualBuild, parts: VirtualPhoneParts
   return { ...phone, browser, app };
 }
 
-/** One phone that runs the user's app. It needs neither Appium nor a lab. */
-export async function openVirtualPhone(options: {
+/** Installs a newer build over the old one, with the plugins that it registers. The app must not be running. */
+export function updateTo(build: VirtualBuild, phone: VirtualPhone): Promise<void> {
+  changePlugins(phone, pluginsOf(build, phone.device.parts.platform));
+  phone.app.dispatchCommand = dispatchCommandOf(build);
+  return phone.app.update(build.setup.source);
+}
+
+export interface VirtualPhoneOptions extends Pick<VirtualPhoneParts, "platform" | "emulator" | "webViewIn"> {
   appFolder: string;
-  platform: Platform;
-  emulator: Emulator;
   environment: Environment;
-}): Promise<VirtualPhone> {
-  const build = await prepareBuild(options.appFolder, options.environment);
-  return installBuild(build, { ...options, browsers: findBrowsers(options.environment) });
+  /** Where the browser finds the app, if a proxy stands before the server of its pages. */
+  origin?: string;
+}
+
+/** One phone that runs the user's app. It needs neither Appium nor a lab. */
+export async function openVirtualPhone(options: VirtualPhoneOptions): Promise<VirtualPhone> {
+  const { appFolder, environment, origin } = options;
+  const { setup, ...build } = await prepareBuild(appFolder, environment);
+  return installBuild(
+    { ...build, setup: { ...setup, origin } },
+    { ...options, browsers: findBrowsers(environment) },
+  );
 }

@@ -28,7 +28,7 @@ interface Site {
   headers: Record<string, string>;
 }
 
-function loadSite(): Site {
+function loadSite(phoneOrigin: string | undefined): Site {
   const { resolve } = createRequire(import.meta.url);
   const imports = Object.fromEntries(LIBRARIES.map((name) => [name, `/console/${name}.mjs`]));
   const importMap = JSON.stringify({ imports });
@@ -48,6 +48,7 @@ function loadSite(): Site {
       "style-src 'self'",
       "img-src 'self'",
       "connect-src 'self'",
+      ...(phoneOrigin ? [`frame-src ${phoneOrigin}`] : []),
       "base-uri 'none'",
       "require-trusted-types-for 'script'",
     ]),
@@ -55,12 +56,12 @@ function loadSite(): Site {
 }
 
 /** The console's files need no key, as they hold no data. Everything that it shows comes from the API. */
-export function consoleRoutes(app: Api, { label, nfc, lab, hasPhone, fcm }: ConsoleContext): void {
+export function consoleRoutes(app: Api, { label, nfc, lab, phoneOrigin, fcm }: ConsoleContext): void {
   const inbox = new EmulatorInbox(fcm.endpoint);
   let site: Site | undefined;
 
   app.get("/", { config: { open: true }, schema: { hide: true } }, async (_request, reply) => {
-    site ??= loadSite();
+    site ??= loadSite(phoneOrigin);
     return reply
       .headers({ ...site.headers, "cache-control": "no-cache", "content-type": HTML })
       .send(site.html);
@@ -70,7 +71,7 @@ export function consoleRoutes(app: Api, { label, nfc, lab, hasPhone, fcm }: Cons
     "/console/*",
     { config: { open: true }, schema: { hide: true, params: z.object({ "*": z.string() }) } },
     async ({ params }, reply) => {
-      site ??= loadSite();
+      site ??= loadSite(phoneOrigin);
       return sendFile(reply.headers(site.headers), site.files, params["*"]);
     },
   );
@@ -84,7 +85,7 @@ export function consoleRoutes(app: Api, { label, nfc, lab, hasPhone, fcm }: Cons
       emulator: await inbox.totals().then(Boolean, () => false),
       station: nfc !== undefined,
       lab: lab !== undefined,
-      phone: hasPhone === true,
+      phone: phoneOrigin !== undefined,
       readOnly: hasReadKey,
     }),
   );

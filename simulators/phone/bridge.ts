@@ -23,19 +23,19 @@ export class Bridge extends Map<string, NativeFunction> {
   interceptor: Interceptor | undefined;
   /** These win over the phone's own functions, and the interceptor wins over them. */
   readonly stubs = new Map<string, NativeFunction>();
+  build: Build;
   readonly #journal: Journal;
-  readonly #build: Build;
 
   constructor(journal: Journal, build: Build) {
     super();
     this.#journal = journal;
-    this.#build = build;
+    this.build = build;
   }
 
   can(method: string): boolean {
     return (
-      this.#build.declared.includes(method) ||
-      (this.#build.hasStandIns && (this.has(method) || this.stubs.has(method)))
+      this.build.declared.includes(method) ||
+      (this.build.hasStandIns && (this.has(method) || this.stubs.has(method)))
     );
   }
 

@@ -7,7 +7,31 @@ import { Tab } from "./browser/tab.js";
 import { NATIVE_SCRIPT } from "./shell.js";
 import type { WebDriverSession, WebEngine } from "./webEngine.js";
 
-const callOf = (script: string, args: string): string => `(function () {${script}\n}).apply(null, ${args})`;
+export const callOf = (script: string, args: string): string =>
+  `(function () {${script}\n}).apply(null, ${args})`;
+
+export interface Cookie {
+  name: string;
+  value: string;
+  httpOnly: boolean;
+  url: string;
+}
+
+/** What a virtual app needs of the browser that shows its pages. */
+export type WebView = Pick<
+  Chromium,
+  | "context"
+  | "watch"
+  | "addScript"
+  | "load"
+  | "run"
+  | "runAsync"
+  | "start"
+  | "cdp"
+  | "setCookies"
+  | "discard"
+  | "close"
+>;
 
 /** An app's WebView: one tab in a Chrome, Chromium or Edge that Playwright drives. */
 export class Chromium implements Required<WebEngine> {
@@ -88,6 +112,10 @@ export class Chromium implements Required<WebEngine> {
   /** Sends a command of the Chrome DevTools Protocol to the page. */
   cdp(method: string, params: object = {}): Promise<unknown> {
     return this.#tab.session.send(method as "Network.enable", params);
+  }
+
+  setCookies(cookies: readonly Cookie[]): Promise<void> {
+    return this.context.addCookies(cookies);
   }
 
   async screenshot(): Promise<string> {

@@ -123,9 +123,10 @@ export class Device {
   }
 
   async end(how: "killed" | "stopped"): Promise<void> {
-    if (this.isRunning) await this.app.end();
-    this.dropPrompts();
+    const { isRunning } = this;
     this.process = how;
+    if (isRunning) await this.app.end();
+    this.dropPrompts();
     this.log(`Process ${this.pid} ${how}`);
   }
 

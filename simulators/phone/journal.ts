@@ -21,8 +21,8 @@ export interface Delivery {
 
 export type Happening =
   | ({ type: "delivery" } & Delivery)
-  /** PHP dispatched this event, and its listeners have run. */
-  | { type: "event"; name: string; payload: unknown; via: "page" | "background" | "screen" }
+  /** PHP dispatched this event, and its listeners have run. `json` is the payload with no number rounded. */
+  | { type: "event"; name: string; payload: unknown; json?: string; via: "page" | "background" | "screen" }
   | { type: "call"; method: string; params: unknown; result: unknown }
   | ({ type: "exception" } & PhpException)
   | { type: "warning"; text: string }

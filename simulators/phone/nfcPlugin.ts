@@ -79,13 +79,19 @@ interface Scan {
 export class NfcPlugin {
   isEnabled = true;
   readonly #device: Device;
-  readonly #events: readonly string[];
+  #events: readonly string[] = [];
   #scan: Scan | undefined;
   #isSheetClosing = false;
   #chip: Chip | undefined;
 
   constructor(device: Device, bridge: Bridge, installed?: InstalledNfc) {
     this.#device = device;
+    this.offer(bridge, installed);
+  }
+
+  /** Answers the plugin's functions, under the names that they have in the app. */
+  offer(bridge: Bridge, installed?: InstalledNfc): void {
+    const device = this.#device;
     this.#events = installed?.events ?? [];
     const implement = (operation: Operation, run: (params: unknown) => object): void => {
       const own = installed?.functions[operation];

@@ -32,8 +32,7 @@ const newToken = (): string => `simulated:${randomBytes(48).toString("base64url"
 
 /** The push plugin, and the parts of the system that stand between it and FCM. */
 export class PushPlugin {
-  /** False if the app has no push plugin, and so can get no token. */
-  readonly isInBuild: boolean;
+  flavour: PushFlavour;
   /** Dismissed notifications stay in the list, as they do in Android's notification listener. */
   notifications: PostedNotification[] = [];
   /** The text of the notification that adb's shell has posted. */
@@ -41,7 +40,7 @@ export class PushPlugin {
   badge = 0;
   token: string | undefined;
   readonly #device: Device;
-  readonly #flavour: PushFlavour;
+  readonly #bridge: Bridge;
   readonly #emulator: Emulator;
   readonly #waiting: WaitingPushes;
   #isDozing = false;
@@ -50,8 +49,9 @@ export class PushPlugin {
 
   constructor(device: Device, bridge: Bridge, emulator: Emulator, flavour: PushFlavour = "official") {
     this.#device = device;
+    this.#bridge = bridge;
     this.#emulator = emulator;
-    this.#flavour = flavour;
+    this.flavour = flavour;
     this.#waiting = new WaitingPushes(device.parts.platform);
     bridge.set("PushNotification.CheckPermission", () => ({ status: this.permission }));
     bridge.set("PushNotification.RequestPermission", (params) => this.enroll(requestSchema.parse(params)));
@@ -59,7 +59,11 @@ export class PushPlugin {
       token: device.has("stale-token") ? newToken() : (this.token ?? null),
     }));
     bridge.set("PushNotification.ClearBadge", () => this.#clearBadge());
-    this.isInBuild = bridge.can("PushNotification.RequestPermission");
+  }
+
+  /** False if the app has no push plugin, and so can get no token. */
+  get isInBuild(): boolean {
+    return this.#bridge.can("PushNotification.RequestPermission");
   }
 
   get permission(): PermissionStatus {
@@ -160,7 +164,7 @@ export class PushPlugin {
   #argumentsIn(message: Message): string {
     const { event: _, ...data } =
       (this.#device.isAndroid ? message.android?.data : undefined) ?? message.data ?? {};
-    return this.#flavour === "community" ? JSON.stringify({ data }) : (data.payload ?? JSON.stringify(data));
+    return this.flavour === "community" ? JSON.stringify({ data }) : (data.payload ?? JSON.stringify(data));
   }
 
   async #fireDataEvent(event: string, sent: string): Promise<void> {

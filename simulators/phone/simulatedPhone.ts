@@ -6,7 +6,7 @@ import { Device, type DeviceParts } from "./device.js";
 import { Journal } from "./journal.js";
 import { type InstalledNfc, NfcPlugin } from "./nfcPlugin.js";
 import { PERMISSIONS } from "./permissions.js";
-import { installPlugins } from "./plugins/index.js";
+import { makePlugins, offerPlugins } from "./plugins/index.js";
 import type { Plugin } from "./plugins/plugin.js";
 import { System } from "./plugins/system.js";
 import { type PushFlavour, PushPlugin } from "./pushPlugin.js";
@@ -49,7 +49,8 @@ export function buildPhone(options: PhoneOptions, emulator: Emulator): Promise<S
     const device = new Device(parts);
     const push = new PushPlugin(device, bridge, emulator, options.pushPlugin);
     const system = new System(device, push);
-    const plugins = installPlugins(system, bridge, options.build);
+    const plugins = makePlugins(system);
+    offerPlugins(plugins, bridge);
     installStubs(options.stubs ?? {}, system, bridge);
     onClose(() => forgetPluginData({ system, plugins }));
     device.app = await options.install(parts);
@@ -63,6 +64,17 @@ export function buildPhone(options: PhoneOptions, emulator: Emulator): Promise<S
     );
     return { device, push, nfc, system, plugins, bridge, journal, close };
   });
+}
+
+/** Gives the phone the plugins of a newer build of its app. */
+export function changePlugins(
+  { bridge, plugins, push, nfc }: SimulatedPhone,
+  { build, pushPlugin = "official", nfcPlugin }: Pick<PhoneOptions, "build" | "pushPlugin" | "nfcPlugin">,
+): void {
+  bridge.build = build;
+  offerPlugins(plugins, bridge);
+  push.flavour = pushPlugin;
+  nfc.offer(bridge, nfcPlugin);
 }
 
 /** Ends the app's process, and with it whatever the app had put on the screen. */

@@ -11,13 +11,8 @@ const openPage = useChromium();
 const LONG = { timeout: 240_000 };
 const [laravel] = LARAVELS;
 
-/** A page with one button in its top left corner, one field below it, and much to scroll. */
-const FORM = `<!doctype html><meta name="viewport" content="width=device-width"><body style="margin:0;height:3000px">
-<button style="display:block;width:390px;height:200px"
-  onclick="fetch('/_native/api/call', { method: 'POST', headers: { 'content-type': 'application/json' }, body: JSON.stringify({ method: this.nextElementSibling.elements.method.value }) })">Call</button>
-<form><input name="method" style="width:380px;height:200px"></form>
-<p id="sync">Sync {{ $sync }}, tag {{ $tag }}, asked {{ request('method') }}</p>
-<script>onscroll = () => { document.querySelector("p").textContent = "Scrolled"; };</script>`;
+/** A page that calls the bridge function whose name is typed into it. */
+const FORM = `<input aria-label="Function" onkeydown="event.key === 'Enter' && fetch('/_native/api/call', { method: 'POST', headers: { 'content-type': 'application/json' }, body: JSON.stringify({ method: this.value }) })">`;
 
 async function startPhone(app, ...flags) {
   const temporary = scratchFolder();
@@ -27,7 +22,7 @@ async function startPhone(app, ...flags) {
   const settings = JSON.parse(cli.seen.stdout);
   const page = await openPage(settings.consoleUrl);
   const screen = card(page, "Screen");
-  const pageShows = (text) => expect.poll(() => screen.locator("canvas").textContent()).toContain(text);
+  const pageShows = (text) => page.frameLocator("iframe").getByText(text).waitFor();
   return { ...cli, settings, page, screen, pageShows, temporary };
 }
 
@@ -61,8 +56,8 @@ test("a person pushes to the app, taps a notification and sees PHP throw", LONG,
   await pageShows("Order 9");
 
   await press(page, "Home");
-  await page.getByLabel("Permission").selectOption("denied");
-  await expect.poll(() => page.getByLabel("Permission").inputValue()).toBe("denied");
+  await page.getByRole("combobox", { name: "Notifications" }).selectOption("denied");
+  await expect.poll(() => page.getByRole("combobox", { name: "Notifications" }).inputValue()).toBe("denied");
   await send("--title", "Unseen");
   await send(...event, '{"sync_id":8}');
   await shows(timeline, '{"sync_id":8}');
@@ -74,27 +69,22 @@ test("a person pushes to the app, taps a notification and sees PHP throw", LONG,
   expect(readdirSync(app, { recursive: true })).toEqual(files);
 });
 
-test("a person types, clicks and scrolls on the page, answers the prompt and holds a tag", LONG, async () => {
+test("a person answers the prompt for notifications, and holds tags to the phone", LONG, async () => {
   const app = laravelApp(laravel, { "resources/views/home.blade.php": FORM }, "laravel-app");
   const tagFile = join(scratchFolder(), "tag.json");
-  const { page, screen, pageShows } = await startPhone(app, "--platform", "ios", "--tag", tagFile);
-  const [tags, timeline, canvas] = [card(page, "Tags"), card(page, "Timeline"), screen.locator("canvas")];
+  const { page, screen, seen } = await startPhone(app, "--platform", "ios", "--tag", tagFile, "--no-reload");
+  expect(seen.stderr).toContain(`${tagFile} does not exist`);
+  const [tags, timeline] = [card(page, "Tags"), card(page, "Timeline")];
   const callNative = async (method) => {
-    await canvas.click({ position: { x: 100, y: 220 } });
-    await page.keyboard.type(`${method}x`);
-    await page.keyboard.press("Backspace");
-    await canvas.click({ position: { x: 100, y: 50 } });
-    await shows(timeline, `${method} `);
-    await canvas.click({ position: { x: 100, y: 220 } });
+    await page.frameLocator("iframe").getByLabel("Function").fill(method);
     await page.keyboard.press("Enter");
-    await pageShows(`asked ${method}`);
+    await screen.getByRole("alertdialog").waitFor();
   };
-  await pageShows("Sync");
 
-  await page.getByLabel("Permission").selectOption("not_determined");
+  await page.getByRole("combobox", { name: "Notifications" }).selectOption("not_determined");
   await callNative("PushNotification.RequestPermission");
   await press(screen, "Allow");
-  await expect.poll(() => page.getByLabel("Permission").inputValue()).toBe("granted");
+  await expect.poll(() => page.getByRole("combobox", { name: "Notifications" }).inputValue()).toBe("granted");
 
   await runCli(["nfc:write", "--url", "https://example.com/from-a-file", "--sim", tagFile]);
   await shows(tags, "from-a-file");
@@ -106,17 +96,16 @@ test("a person types, clicks and scrolls on the page, answers the prompt and hol
   await press(tags, `Hold ${tagFile} to the phone`);
   await shows(timeline, /NfcTagRead \{"content":"https:\/\/example.com\/from-a-file"/);
 
-  await tags.getByLabel("A link or a text").fill("Shelf 4");
+  await tags.getByLabel("A link or a text").fill("SKU:12345");
   await press(tags, "Write a new tag");
-  await shows(tags, "Tag 3 Shelf 4");
+  await shows(tags, "Tag 3 SKU:12345");
+  await callNative("Nfc.ReadTag");
+  await press(tags, "Hold Tag 3 to the phone");
+  await shows(timeline, /"content":"SKU:12345","type":"text"/);
   await callNative("Nfc.EraseTag");
   await press(tags, `Hold ${tagFile} to the phone`);
   await shows(timeline, "NfcTagErased");
   expect((await runCli(["nfc:read", "--sim", tagFile, "--json"])).json().content).toBe("");
-
-  await canvas.hover();
-  await page.mouse.wheel(0, 300);
-  await pageShows("Scrolled");
 });
 
 test("a folder that is no app is refused with the fix", async () => {

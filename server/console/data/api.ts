@@ -40,6 +40,20 @@ export async function call<Answer>(method: string, path: string, options: CallOp
   throw new Error(answer?.error?.message ?? `The server answered ${response.status}.`);
 }
 
+/** Yields each line of JSON that the server streams in answer to a POST. */
+export async function* linesOf<Line>(path: string, body: object, signal: AbortSignal): AsyncGenerator<Line> {
+  const headers = { authorization: `Bearer ${apiKey()}`, "content-type": "application/json" };
+  const response = await fetch(path, { method: "POST", headers, body: JSON.stringify(body), signal });
+  if (!response.ok || !response.body) throw new Error(`The server answered ${response.status}.`);
+  const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
+  let rest = "";
+  for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
+    const lines = (rest + chunk.value).split("\n");
+    rest = lines.pop() ?? "";
+    for (const line of lines) yield JSON.parse(line);
+  }
+}
+
 /** Leaves out the parameters that are empty. */
 export function withQuery(path: string, query: Record<string, string | number | undefined>): string {
   const given = Object.entries(query).flatMap(([name, value]) => (value ? [[name, String(value)]] : []));

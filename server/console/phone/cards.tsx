@@ -1,22 +1,16 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
-import type { TimelineEntry } from "../../phone/shapes.js";
 import { call } from "../data/api.js";
 import { useAction } from "../data/hooks.js";
 import { type Draft, EMPTY_DRAFT, KINDS, requestOf } from "../sends/draft.js";
 import { Message } from "../sends/message.js";
 import { Button, Form, Segments, TextField } from "../ui/fields.js";
-import { Badge, Card, Scroller, type Tone } from "../ui/layout.js";
-import { Empty, Problem, Warnings } from "../ui/states.js";
-import { moment } from "../ui/wording.js";
-import type { PhoneProps } from "./handset.js";
+import { Card } from "../ui/layout.js";
+import { Problem, Warnings } from "../ui/states.js";
+import type { PhoneProps } from "./sheets.js";
 
-const TONES: Record<TimelineEntry["kind"], Tone> = {
-  event: "good",
-  exception: "bad",
-  call: "info",
-  note: "neutral",
-};
+/** A text such as `SKU:12345` also has the form of a URI, so only `scheme://` and these schemes make a link. */
+const LINK = /^([a-z][\w+.-]*:\/\/|(mailto|tel|sms|geo|urn):)\S+$/i;
 
 export function PushCard({ state }: PhoneProps): JSX.Element {
   const [draft, setDraft] = useState(EMPTY_DRAFT);
@@ -31,6 +25,16 @@ export function PushCard({ state }: PhoneProps): JSX.Element {
     if (answer.message) throw new Error(answer.message);
     setWarnings(answer.warnings);
   };
+  if (!state.hasPush) {
+    return (
+      <Card title="Push">
+        <p class="dim">
+          The app has no push plugin, so it gets no token and no push. Install one, and list it in{" "}
+          <code>NativeServiceProvider::plugins()</code>.
+        </p>
+      </Card>
+    );
+  }
   const kinds = (
     <Segments
       label="Kind of message"
@@ -65,8 +69,7 @@ export function TagsCard({ state, act }: PhoneProps): JSX.Element {
   const [content, setContent] = useState("");
   const action = useAction();
   const write = async (): Promise<void> => {
-    const isLink = /^[a-z][\w+.-]*:\S+$/i.test(content);
-    const record = isLink ? { type: "uri", uri: content } : { type: "text", text: content };
+    const record = LINK.test(content) ? { type: "uri", uri: content } : { type: "text", text: content };
     await call("POST", "/v1/phone/tags", { body: { records: [record] } });
     setContent("");
   };
@@ -90,32 +93,6 @@ export function TagsCard({ state, act }: PhoneProps): JSX.Element {
         </div>
         <Problem message={action.error} />
       </Form>
-    </Card>
-  );
-}
-
-export function TimelineCard({ state: { timeline } }: PhoneProps): JSX.Element {
-  return (
-    <Card title="Timeline">
-      {timeline.length === 0 && (
-        <Empty icon="event" title="Nothing has happened yet">
-          The events that PHP dispatches and the exceptions that it throws appear here.
-        </Empty>
-      )}
-      <Scroller label="Entries, newest first">
-        <ul class="timeline">
-          {timeline.map(({ id, at, kind, title, detail }) => (
-            <li key={id} class={kind}>
-              <span class="spread">
-                <Badge tone={TONES[kind]}>{kind}</Badge>
-                <small>{moment(at)}</small>
-              </span>
-              <bdi>{title}</bdi>
-              {detail && <code class="dim">{detail}</code>}
-            </li>
-          ))}
-        </ul>
-      </Scroller>
     </Card>
   );
 }

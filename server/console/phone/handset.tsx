@@ -1,30 +1,21 @@
 import type { JSX } from "preact";
-import type { Action, PhoneState, Screen } from "../../phone/shapes.js";
-import { usePolled } from "../data/hooks.js";
 import { Button } from "../ui/fields.js";
-import { LivePage } from "./livePage.js";
+import { AppFrame } from "./appFrame.js";
+import { type PhoneProps, SystemSheet } from "./sheets.js";
 
-export interface PhoneProps {
-  state: PhoneState;
-  act(action: Action): void;
-}
-
-function OpenApp({ state, act }: PhoneProps): JSX.Element {
-  const screen = usePolled<Screen>("/v1/phone/screen", 250);
+/** The items of version 3's native bars, which are no part of the page. */
+function BarItems({ state, act }: PhoneProps): JSX.Element | false {
   return (
-    <>
-      <p class="handset-bar clipped">{screen.data?.route}</p>
-      <LivePage screen={screen.data} onInput={screen.refresh} />
-      {state.nativeItems.length > 0 && (
-        <div class="handset-items">
-          {state.nativeItems.map((label) => (
-            <Button key={label} onClick={() => act({ type: "press", label })}>
-              {label}
-            </Button>
-          ))}
-        </div>
-      )}
-    </>
+    !state.isNativeScreen &&
+    state.nativeItems.length > 0 && (
+      <div class="handset-items">
+        {state.nativeItems.map((label) => (
+          <Button key={label} onClick={() => act({ type: "press", label })}>
+            {label}
+          </Button>
+        ))}
+      </div>
+    )
   );
 }
 
@@ -57,40 +48,21 @@ function Notifications({ state, act }: PhoneProps): JSX.Element {
   );
 }
 
-/** The permission prompt, or the sheet of a scan. */
-function SystemSheet({ state, act }: PhoneProps): JSX.Element | false {
-  if (state.isPrompting) {
-    return (
-      <div class="handset-sheet">
-        <strong>Allow {state.appName} to send you notifications?</strong>
-        <Button look="primary" onClick={() => act({ type: "answerPrompt", allow: true })}>
-          Allow
-        </Button>
-        <Button onClick={() => act({ type: "answerPrompt", allow: false })}>Don’t allow</Button>
-      </div>
-    );
-  }
-  return (
-    state.isScanning && (
-      <div class="handset-sheet">
-        <strong>Ready to scan</strong>
-        <Button onClick={() => act({ type: "cancelScan" })}>Cancel</Button>
-      </div>
-    )
-  );
-}
-
 export function Handset(props: PhoneProps): JSX.Element {
+  const { appState, route, toast, isOffline, prompt, outside } = props.state;
+  const isInFront = appState === "foreground";
   return (
     <section class="handset" aria-label="Screen">
-      {props.state.appState === "foreground" ? (
-        <>
-          <OpenApp {...props} />
-          <SystemSheet {...props} />
-        </>
-      ) : (
-        <HomeScreen {...props} />
-      )}
+      <p class="handset-bar clipped">
+        {isOffline && "Offline · "}
+        {isInFront && route}
+      </p>
+      <AppFrame isWithinReach={isInFront && !prompt && !outside} />
+      {isInFront && <BarItems {...props} />}
+      {isInFront ? <SystemSheet {...props} /> : <HomeScreen {...props} />}
+      <p role="status" class="handset-toast" dir="auto">
+        {toast}
+      </p>
     </section>
   );
 }

@@ -3,14 +3,16 @@ import { useState } from "preact/hooks";
 import type { Action, PhoneState } from "../../phone/shapes.js";
 import { call } from "../data/api.js";
 import { usePolled } from "../data/hooks.js";
-import { Button, Select } from "../ui/fields.js";
+import { Button } from "../ui/fields.js";
 import { Badge, Page } from "../ui/layout.js";
 import { Loaded, Problem } from "../ui/states.js";
 import { PLATFORM_NAMES } from "../ui/wording.js";
-import { PushCard, TagsCard, TimelineCard } from "./cards.js";
-import { Handset, type PhoneProps } from "./handset.js";
+import { PushCard, TagsCard } from "./cards.js";
+import { Handset } from "./handset.js";
+import { SettingsCard } from "./settingsCard.js";
+import type { PhoneProps } from "./sheets.js";
+import { TimelineCard } from "./timelineCard.js";
 
-const PERMISSIONS = { granted: "Allowed", denied: "Denied", not_determined: "Not asked yet" };
 const APP_STATES = {
   foreground: "In front",
   background: "In the background",
@@ -20,21 +22,17 @@ const APP_STATES = {
 
 function Controls({ state, act }: PhoneProps): JSX.Element {
   return (
-    <div class="toolbar">
+    <div class="handset-keys">
+      <Button onClick={() => act({ type: "back" })}>Back</Button>
       <Button onClick={() => act({ type: "home" })}>Home</Button>
       <Button onClick={() => act({ type: "kill" })}>Kill</Button>
-      <Select
-        label="Permission"
-        options={PERMISSIONS}
-        value={state.permission}
-        onChange={(permission) => act({ type: "setPermission", permission })}
-      />
+      <Button onClick={() => act({ type: "update", route: state.route })}>Reload code</Button>
     </div>
   );
 }
 
 export function PhonePage(): JSX.Element {
-  const phone = usePolled<PhoneState>("/v1/phone", 400);
+  const phone = usePolled<PhoneState>("/v1/phone", 250);
   const [refusal, setRefusal] = useState<string>();
   const act = (body: Action): void => {
     setRefusal(undefined);
@@ -44,7 +42,6 @@ export function PhonePage(): JSX.Element {
   };
   const badges = phone.data && (
     <>
-      <Button onClick={() => act({ type: "update" })}>Reload code</Button>
       <Badge tone="warn">Virtual {PLATFORM_NAMES[phone.data.platform]}</Badge>
       <Badge tone={phone.data.appState === "foreground" ? "good" : "neutral"}>
         {APP_STATES[phone.data.appState]}
@@ -56,16 +53,19 @@ export function PhonePage(): JSX.Element {
       <Loaded from={phone}>
         {(state) => (
           <div class="phone-page">
-            <div class="stack">
+            <div class="stack phone-hand">
               <Handset state={state} act={act} />
               <Controls state={state} act={act} />
               <Problem message={refusal} />
             </div>
-            <div class="stack">
-              <PushCard state={state} act={act} />
-              <TagsCard state={state} act={act} />
+            <div class="phone-cards">
+              <TimelineCard timeline={state.timeline} />
+              <div class="stack">
+                <PushCard state={state} act={act} />
+                <TagsCard state={state} act={act} />
+                <SettingsCard state={state} act={act} />
+              </div>
             </div>
-            <TimelineCard state={state} act={act} />
           </div>
         )}
       </Loaded>

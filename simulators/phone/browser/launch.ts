@@ -10,7 +10,7 @@ import { BROWSER_ADVICE } from "./findBrowser.js";
 /** In CSS pixels. */
 export const SCREEN = { width: 390, height: 844 };
 
-const USER_AGENTS = {
+export const USER_AGENTS = {
   android:
     "Mozilla/5.0 (Linux; Android 15; wv) AppleWebKit/537.36 (KHTML, like Gecko) Version/4.0 Chrome/140.0.0.0 Mobile Safari/537.36",
   ios: "Mozilla/5.0 (iPhone; CPU iPhone OS 18_0 like Mac OS X) AppleWebKit/605.1.15 (KHTML, like Gecko) Mobile/15E148",

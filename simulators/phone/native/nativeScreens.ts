@@ -1,4 +1,4 @@
-import { dirname, normalize, sep } from "node:path";
+import { normalize, sep } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import { z } from "zod";
 import { messageOf } from "../../../src/errors.js";
@@ -9,7 +9,7 @@ import { pressables } from "../../../src/screens/reading.js";
 import { themeStyle } from "../../../src/screens/styles.js";
 import { type Css, h } from "../../../src/screens/view.js";
 import type { App, AppIdentity, NativeItem } from "../app.js";
-import type { Chromium } from "../chromium.js";
+import type { WebView } from "../chromium.js";
 import type { VirtualApp } from "../virtual/virtualApp.js";
 import { EventQueue } from "./eventQueue.js";
 import { ScreenServer } from "./screenServer.js";
@@ -22,7 +22,10 @@ export const ELEMENT_FUNCTIONS = script("elements.php");
 const CATCH_UP_SCRIPT = "return window.pushtapScreen && window.pushtapScreen.caughtUp(arguments[0]);";
 
 const frameSchema = z.object({ tree: elementSchema, route: z.string().nullable() });
-const exitSchema = z.object({ location: z.string().nullable(), cookies: z.array(z.looseObject({})) });
+const exitSchema = z.object({
+  location: z.string().nullable(),
+  cookies: z.array(z.object({ name: z.string(), value: z.string(), httpOnly: z.boolean() })),
+});
 
 /** The PHP process that shows the native screens, from the first of them until the app returns to its pages. */
 interface Loop {
@@ -36,14 +39,14 @@ interface Loop {
 /** A virtual app that may show NativePHP 4's native screens. While it does, events and links go to them. */
 export class NativeScreens implements App {
   readonly #app: VirtualApp;
-  readonly #browser: Chromium;
+  readonly #browser: WebView;
   readonly #server = new ScreenServer((event) => this.#loop?.events.post(event));
   #theme: Css = {};
   #loop: Loop | undefined;
   /** Set while the WebView loads the route that the last loop left for. */
   #returning: Promise<void> | undefined;
 
-  constructor(app: VirtualApp, browser: Chromium) {
+  constructor(app: VirtualApp, browser: WebView) {
     this.#app = app;
     this.#browser = browser;
     app.php.answers
@@ -54,12 +57,10 @@ export class NativeScreens implements App {
       .set("screen.exit", (exit) => {
         if (this.#loop) this.#loop.exit = exitSchema.parse(exit);
       });
-    app.phone.bridge
-      .set("NativeUI.Transition.Set", () => ({ success: true }))
-      .set("NativeUI.Theme.Set", (theme) => {
-        this.#theme = themeStyle(theme);
-        return { success: true };
-      });
+    app.phone.bridge.set("NativeUI.Theme.Set", (theme) => {
+      this.#theme = themeStyle(theme);
+      return {};
+    });
   }
 
   get identity(): AppIdentity {
@@ -110,9 +111,9 @@ export class NativeScreens implements App {
   }
 
   async end(): Promise<void> {
-    await this.#returning;
     this.#stop();
-    await this.#app.end();
+    // Closing the page also ends a load that is under way.
+    await Promise.all([this.#app.end(), this.#returning]);
   }
 
   endTest(): Promise<void> {
@@ -165,8 +166,7 @@ export class NativeScreens implements App {
   #returnToPages({ exit }: Loop): void {
     const { origin } = this.#app.php;
     const load = async (): Promise<void> => {
-      for (const cookie of exit?.cookies ?? [])
-        await this.#browser.cdp("Network.setCookie", { ...cookie, url: origin });
+      await this.#browser.setCookies(exit?.cookies.map((cookie) => ({ ...cookie, url: origin })) ?? []);
       if (exit?.location?.startsWith(origin)) await this.#app.open(exit.location.slice(origin.length));
       else this.#server.show(h("main", {}, h("p.ended", {}, "The native screen has ended.")));
     };
@@ -210,8 +210,8 @@ export class NativeScreens implements App {
 
   #draw({ tree, route }: z.output<typeof frameSchema>): void {
     if (!this.#loop) return;
-    const phoneFolder = dirname(this.#app.php.folder) + sep;
-    const isOnPhone = (path: string): boolean => normalize(path).startsWith(phoneFolder);
+    const isOnPhone = (path: string): boolean =>
+      [...this.#app.phone.sandbox].some((folder) => normalize(path).startsWith(folder + sep));
     const { view, back } = drawScreen(tree, (source) => this.#server.imageUrl(source, isOnPhone));
     this.#loop.back = back;
     this.#server.show({ ...view, style: this.#theme }, route ?? undefined);

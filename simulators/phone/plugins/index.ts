@@ -1,4 +1,4 @@
-import type { Bridge, Build } from "../bridge.js";
+import type { Bridge } from "../bridge.js";
 import { biometrics } from "./biometrics.js";
 import { camera } from "./camera.js";
 import { deviceInfo } from "./deviceInfo.js";
@@ -34,10 +34,15 @@ const MODELS = [
 /** NativePHP's `@android` and `@ios` ask this function. */
 const ALWAYS_OFFERED = "Device.GetInfo";
 
+export function makePlugins(system: System): Plugin[] {
+  return MODELS.map((model) => model(system));
+}
+
 /** Answers the everyday functions that the build declares. A build that declares nothing gets them all. */
-export function installPlugins(system: System, bridge: Bridge, { declared }: Build): Plugin[] {
-  const plugins = MODELS.map((model) => model(system));
-  for (const [name, run] of plugins.flatMap(({ functions }) => Object.entries(functions)))
-    if (declared.length === 0 || declared.includes(name) || name === ALWAYS_OFFERED) bridge.set(name, run);
-  return plugins;
+export function offerPlugins(plugins: readonly Plugin[], bridge: Bridge): void {
+  const { declared } = bridge.build;
+  for (const [name, run] of plugins.flatMap(({ functions }) => Object.entries(functions))) {
+    const isOffered = declared.length === 0 || declared.includes(name) || name === ALWAYS_OFFERED;
+    if (isOffered && !bridge.has(name)) bridge.set(name, run);
+  }
 }

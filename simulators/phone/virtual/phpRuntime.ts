@@ -105,7 +105,9 @@ export class PhpRuntime {
       },
     };
     answers
-      .set("event", (event) => journal.add({ ...event, type: "event" } as Happening))
+      .set("event", (event) =>
+        journal.add({ ...event, type: "event", payload: JSON.parse(String(event.json)) } as Happening),
+      )
       .set("warning", ({ text }) => journal.add({ type: "warning", text: this.inUsersFolder(String(text)) }))
       .set("offline", () => this.#host.isOffline);
     this.pages = new PageServer({

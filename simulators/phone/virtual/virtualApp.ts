@@ -2,7 +2,7 @@ import { readFileSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import type { App, AppIdentity, NativeItem } from "../app.js";
-import type { Chromium } from "../chromium.js";
+import type { WebView } from "../chromium.js";
 import { fireInPage } from "../shell.js";
 import type { AppSurroundings } from "../simulatedPhone.js";
 import { LARAVEL_LOG } from "./appCopy.js";
@@ -25,8 +25,6 @@ export const VIRTUAL_APP = {
 export interface VirtualAppOptions extends PhpSetup {
   /** These win over the app's own config. */
   identity?: Partial<AppIdentity>;
-  /** The push plugin's artisan command for an event in the background, where its arguments are known. */
-  dispatchCommand?: string;
 }
 
 /** The user's own Laravel app: its PHP in processes of its own, and its pages in Chromium. */
@@ -35,22 +33,19 @@ export class VirtualApp implements App {
   readonly hasWebView = true;
   nativeItems: NativeItem[] = [];
   startRoute = "/";
+  /** The push plugin's artisan command for an event in the background, where its arguments are known. */
+  dispatchCommand: string | undefined;
   readonly php: PhpRuntime;
   readonly phone: AppSurroundings;
   /** The servers inside the phone, which a page reaches without a network. */
   readonly ownOrigins: Set<string>;
-  readonly #browser: Chromium;
+  readonly #browser: WebView;
   readonly #options: VirtualAppOptions;
   readonly #background: BackgroundWork;
   readonly #isElsewhere = ({ origin }: URL): boolean => !this.ownOrigins.has(origin);
   #logBytesTaken = 0;
 
-  private constructor(
-    options: VirtualAppOptions,
-    phone: AppSurroundings,
-    browser: Chromium,
-    php: PhpRuntime,
-  ) {
+  private constructor(options: VirtualAppOptions, phone: AppSurroundings, browser: WebView, php: PhpRuntime) {
     this.#options = options;
     this.phone = phone;
     this.#browser = browser;
@@ -72,7 +67,7 @@ export class VirtualApp implements App {
   static async install(
     options: VirtualAppOptions,
     phone: AppSurroundings,
-    browser: Chromium,
+    browser: WebView,
   ): Promise<VirtualApp> {
     await browser.addScript(COUNT_REQUESTS_SCRIPT);
     const php = await PhpRuntime.start(options, phone.platform, phone.journal);
@@ -92,7 +87,7 @@ export class VirtualApp implements App {
 
   async fire(event: string, json: string, isInFront: boolean): Promise<void> {
     if (isInFront) return fireInPage(this.#browser, this.phone.journal, event, json);
-    this.#background.dispatch(event, json, this.#options.dispatchCommand);
+    this.#background.dispatch(event, json, this.dispatchCommand);
   }
 
   async settle(): Promise<void> {

@@ -57,7 +57,7 @@ function nativephp_element_wait_event(int $timeoutMs): ?array
         ? rescue(fn () => class_exists($name) && ! is_subclass_of($name, BroadcastsGlobally::class), false, false)
         : ! str_starts_with($name, '__');
     if ($isOnlySeenHere) {
-        Phone::ask('event', ['name' => $name, 'payload' => (object) $event['payload'], 'via' => 'screen']);
+        Phone::tellEvent($name, (array) $event['payload'], 'screen');
     }
 
     return $event;

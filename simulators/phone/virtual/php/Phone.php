@@ -42,6 +42,13 @@ final class Phone
         $said[$text] ??= self::askForJson('warning', ['text' => $text]);
     }
 
+    /** @param array<array-key, mixed> $payload */
+    public static function tellEvent(string $name, array $payload, string $via): void
+    {
+        $json = json_encode((object) $payload, self::JSON_FLAGS | JSON_UNESCAPED_SLASHES | JSON_UNESCAPED_UNICODE);
+        self::ask('event', ['name' => $name, 'json' => $json, 'via' => $via]);
+    }
+
     /** @param array<string, mixed> $arguments */
     public static function ask(string $name, array $arguments = []): mixed
     {

@@ -50,8 +50,7 @@ final class WatchedEvents extends Dispatcher
     {
         $event = $arguments[0] ?? null;
         if ($event instanceof $name) {
-            $payload = (object) get_object_vars($event);
-            Phone::ask('event', ['name' => $name, 'payload' => $payload, 'via' => Phone::servesPages() ? 'page' : 'background']);
+            Phone::tellEvent($name, get_object_vars($event), Phone::servesPages() ? 'page' : 'background');
         }
     }
 }
