@@ -14,6 +14,7 @@ import {
   sendFlagsSchema,
   targetOf,
 } from "./send/flags.js";
+import { withRegistryLocales } from "./send/registryLocales.js";
 import { openTokenFile } from "./tokenFile.js";
 
 async function print({ send, output }: CheckedCommand): Promise<number> {
@@ -47,8 +48,10 @@ const command: CommandModule = {
     const table =
       flags.tokens === undefined ? undefined : await openTokenFile(flags.tokens, fileOptions, output);
     try {
-      const prepared = table
-        ? (template?.prepare(table) ?? prepareStreamed(push, table, nameField))
+      // A template is filled before it is queued, so its rows need their locales now.
+      const rows = table && template && flags.queue && !flags.print && push.translations ? withRegistryLocales(table, environment, flags.project) : table;
+      const prepared = rows
+        ? (template?.prepare(rows) ?? prepareStreamed(push, rows, nameField))
         : prepareRequest({ ...push, to }, nameField);
       const send = await checkEvent(prepared, flags.app, environment);
       announceWarnings(send, { onWarning: (warning) => output.warn(warning) });

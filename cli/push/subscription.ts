@@ -21,7 +21,7 @@ import { type CommandModule, collect, parseFlags } from "../command.js";
 import { INTERRUPTED, interruption } from "../interruption.js";
 import { PROJECT_FLAG } from "./projectFlag.js";
 import { Report } from "./send/report.js";
-import { countsText, NOBODY, printSummary } from "./summaries.js";
+import { countsText, exitCodeOf, NOBODY, printSummary } from "./summaries.js";
 import { declareTokenFileFlags, openTokenFile, stopReadingPipe, tokenFileFlags } from "./tokenFile.js";
 
 const flagsSchema = z.object({
@@ -132,7 +132,7 @@ export function subscriptionCommand(change: SubscriptionAction): CommandModule {
         if (summary.total === 0) output.warn(NOBODY);
         printSummary(output, summary);
         if (signal.aborted) return INTERRUPTED;
-        return summary.failed > 0 ? 1 : 0;
+        return exitCodeOf(summary);
       } finally {
         client.close();
         report.close();

@@ -4,6 +4,16 @@ import type { Output } from "../output.js";
 
 export const NOBODY = "There was no recipient to send to.";
 
+export const FAILURES = ["failed", "dead", "cancelled"] as const;
+
+/** The exit code of a send that has ended so. `php artisan pushtap:send` follows the same rule. */
+export function exitCodeOf(
+  summary: Pick<Summary, "failed" | "dead"> & { state?: string },
+  failOn: readonly (typeof FAILURES)[number][] = ["failed"],
+): number {
+  return Number(failOn.some((name) => (name === "cancelled" ? summary.state === name : summary[name] > 0)));
+}
+
 export function countsText({ total, accepted, dead, failed, skipped, pending }: Summary): string {
   const counts = Object.entries({ accepted, dead, failed, skipped, pending }).map(
     ([name, count]) => `${count} ${name}`,

@@ -23,11 +23,27 @@ final class Connection
      */
     public static function call(string $method, string $path, ?array $body, ?string $idempotencyKey, bool $retry): array
     {
+        self::requireJson($body);
+
         return retry(
             $retry ? self::WAITS_MS : [],
             fn (): array => self::attempt($method, $path, $body, $idempotencyKey),
             when: fn (Throwable $error): bool => $error instanceof PushtapException && $error->isTemporary(),
         );
+    }
+
+    /** @param  array<string, mixed>|null  $body */
+    private static function requireJson(?array $body): void
+    {
+        if (json_encode($body) !== false) {
+            return;
+        }
+        $cause = json_last_error() === JSON_ERROR_UTF8
+            ? 'text that is not UTF-8. If substr() cut it inside a character, use mb_substr() or Str::limit()'
+            : 'a value that JSON cannot hold: '.json_last_error_msg();
+        $field = array_key_first(array_filter($body ?? [], fn (mixed $value): bool => json_encode($value) === false));
+
+        throw new PushtapException('INVALID_REQUEST', "The field \"{$field}\" has {$cause}.", 400);
     }
 
     /**

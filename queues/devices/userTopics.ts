@@ -9,6 +9,7 @@ import {
   type TopicClient,
 } from "../../src/fcm/topics/client.js";
 import { isSettled, type SubscriptionVerdict } from "../../src/fcm/topics/verdict.js";
+import type { RetryableFailure } from "../../src/fcm/transport/verdict.js";
 import { keys } from "../keys.js";
 import { changeUserTopic, claimTopicChanges, settleTopicChanges } from "./scripts.js";
 import { SLICE_SIZE, slices } from "./slices.js";
@@ -90,6 +91,25 @@ export class UserTopics {
           throw new Error(`A device has yet to ${action} (${topic}). ${verdict.message}`);
       if (verdicts.length < SLICE_SIZE) return;
     }
+  }
+
+  /**
+   * Makes the changes that wait for the topics of a send, whose address is a topic or a condition. Returns why the
+   * send must wait, if a device that has changed hands is still subscribed.
+   */
+  async catchUp(address: string): Promise<RetryableFailure | undefined> {
+    const topics = new Set(address.split(/['"]/));
+    const pages = this.#redis.zscanStream(keys.topicChanges(this.#project), { count: SLICE_SIZE });
+    for await (const membersAndScores of pages as AsyncIterable<string[]>) {
+      const pending = membersAndScores.filter((change) => topics.has(change.split(" ")[1] ?? " "));
+      if (pending.length === 0) continue;
+      for (const [{ action }, verdict] of await this.#apply(this.#client(), pending, ONE_ATTEMPT)) {
+        if (action === "subscribe" || isSettled(verdict)) continue;
+        const message = `A device that has left its user is still subscribed. ${verdict.message}`;
+        return { outcome: "retry", code: verdict.code, message };
+      }
+    }
+    return undefined;
   }
 
   async #apply(

@@ -108,6 +108,11 @@ export class Attempts {
     newest?: NewestWins,
   ): Promise<void> {
     const { spec, project, dueAt, now, readAt } = record;
+    const [target] = results.left;
+    if (target && (spec.kind === "topic" || spec.kind === "condition")) {
+      const reasonToWait = await this.#store.devices(project).topics.catchUp(target.token);
+      if (reasonToWait) return results.add(target, reasonToWait);
+    }
     const stillTheirs = recheckWith(this.#store.devices(project), spec, (moved) =>
       results.finish(moved, DEVICE_CHANGED),
     );

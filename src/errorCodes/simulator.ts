@@ -8,5 +8,5 @@ export const simulatorErrors = {
   NOT_STUBBED:
     "A virtual or simulated phone has no result for this bridge function, until phone.stub() gives one.",
   QUERY_FAILED: "The database of the app on a phone refused an SQL statement.",
-  UNKNOWN_FAULT: "The name given to --fault is not one that lab:faults lists.",
+  UNKNOWN_FAULT: "The simulator has no fault of this name.",
 };

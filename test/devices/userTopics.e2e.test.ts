@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, onTestFinished, test } from "vitest";
 import { keys } from "../../queues/keys.js";
 import { openStore } from "../../queues/store.js";
-import { bind } from "../api/support.js";
+import { bind, finished, reached } from "../api/support.js";
 import { startApi, startQueue } from "../support/push.js";
 
 const subscribers = (fcm, topic = "ann-news") =>
@@ -77,6 +77,21 @@ test("a change that FCM refuses for now is kept", async () => {
     expect.stringMatching(/ ann-news phone$/),
   ]);
 });
+
+test.each([{ topic: "ann-news" }, { condition: "'ann-news' in topics" }])(
+  "a send to %j waits until the phone's next user has left the topic",
+  async (to) => {
+    const { api, fcm, addWorker } = await annHasNews();
+    const { id } = fcm.faults.add({ kind: "unavailable", on: "subscription" });
+    await bind(api, "phone", { user: "bob" });
+    await addWorker({ PUSHTAP_MAX_ATTEMPTS: "100" });
+    const { body } = await api("POST", "/v1/sends", { to, title: "For Ann" });
+    await expect.poll(async () => (await api("GET", `/v1/sends/${body.id}`)).body.reason?.message).toContain("still subscribed");
+    fcm.faults.remove(id);
+    expect(await finished(api, body.id)).toMatchObject({ accepted: 1 });
+    expect(reached(fcm)).toEqual([]);
+  },
+);
 
 test("after any race of sign-ins and subscriptions, each device has its user's topics", async () => {
   const { fcm, store } = await startQueue();

@@ -181,3 +181,26 @@ describe("the event check", () => {
     ]);
   });
 });
+
+test.each([
+  ["zh_TW", ["zh-Hant", "zh-Hans"], "zh-Hant"],
+  ["zh_HK", ["zh", "zh-Hant"], "zh-Hant"],
+  ["zh", ["zh-Hant", "zh-Hans"], "zh-Hans"],
+  ["zh_HK", ["zh-HK", "zh-Hant"], "zh-HK"],
+  ["zh-Hans-TW", ["zh-TW", "zh-Hans"], "zh-Hans"],
+  ["zh-Hant-HK", ["zh-CN", "zh-TW"], "zh-TW"],
+  ["sr_RS", ["sr-Latn", "sr-Cyrl"], "sr-Cyrl"],
+  ["nb_NO", ["no"], "no"],
+  ["no", ["nb"], "nb"],
+  ["nn_NO", ["nb", "nn"], "nn"],
+  ["pt_PT", ["pt-BR"], "plain"],
+])("a %s device with texts for %j gets %s", async (locale, tags, expected) => {
+  const translations = Object.fromEntries(tags.map((tag) => [tag, { title: tag }]));
+  const message = await messageOf({ to: { each: [{ token: "t", locale }] }, title: "plain", translations });
+  expect(message.notification.title).toBe(expected);
+});
+
+test.each([{ token: "t" }, { each: [{ token: "t" }] }])("a send to %j in the year 9999 gets a warning", (to) => {
+  const { warnings } = prepareRequest({ to, title: "Hi", at: "9999-12-31T00:00:00Z" });
+  expect(warnings).toEqual([expect.stringContaining("year 9999")]);
+});

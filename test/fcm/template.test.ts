@@ -95,3 +95,16 @@ test("translations are filled too", async () => {
   expect(await textsFor("de-AT")).toEqual({ title: "Hallo Zoë", body: "Fertig" });
   expect(await textsFor("fr")).toEqual({ title: "Hello", body: "Ready" });
 });
+
+test("a row with an installation ID is addressed as one", async () => {
+  const rows = [[{ row: 2, token: "cFid", kind: "fid", values: { name: "Zoë" } }]];
+  const { request } = await previewSend(parseTemplate({ title: "Hi {name}" }).prepare(rows));
+  expect(request.message).toEqual({ fid: "cFid", notification: { title: "Hi Zoë" } });
+});
+
+test("a filled row without a locale takes none later, which would translate only its other text", async () => {
+  const push = { title: "Hello {name}", body: "Ready", translations: { de: { body: "Fertig" } } };
+  const { audience } = parseTemplate(push).prepare([[{ row: 2, token: "t", values: { name: "Zoë" } }]]);
+  const [recipient] = (await audience.batches.next()).value;
+  expect(recipient.locale).toBe("und");
+});

@@ -79,7 +79,7 @@ export async function installBackend(laravel, { files = {}, repository, version 
 export async function startPushtap(settings = {}, flags = []) {
   const { env, fcm } = await startQueue(settings);
   const { api, url } = await serve(env, flags);
-  return { api, fcm, settings: { PUSHTAP_URL: url, PUSHTAP_API_KEY: API_KEY } };
+  return { api, fcm, env, settings: { PUSHTAP_URL: url, PUSHTAP_API_KEY: API_KEY } };
 }
 
 /** What each device shows or fires, as [token, Android's behaviour], sorted by token. */

@@ -31,3 +31,8 @@ test("no other entry, however odd, undoes one that matches", () => {
   const property = fc.property(fc.string(), (other) => !isProxied(`${other},a.example`, "https://a.example"));
   fc.assert(property, { seed: 1 });
 });
+
+test("no_proxy counts in lower case too", () => {
+  const choose = proxyChoice({ https_proxy: "proxy:3128", no_proxy: "a.example" });
+  expect(choose(new URL("https://a.example"))).toBeUndefined();
+});

@@ -80,3 +80,23 @@ test("a template is filled from each row of a queued file", async () => {
   expect((await runCli(["fcm:send", ...flags], { env, cwd })).json()).toMatchObject({ accepted: 2 });
   expect(arrivals()).toEqual(["phone-a: Hi Zoë", "phone-b: Hi Li"]);
 });
+
+test("an entry's locale comes before the registry's", async () => {
+  const { registry, submit, finished, addWorker, arrivals } = await setUp();
+  await registry.put({ token: "phone", locale: "de" });
+  await addWorker();
+  const translations = { de: { title: "Hallo" }, fr: { title: "Salut" } };
+  await finished(await submit({ to: { each: [{ token: "phone", locale: "fr" }] }, translations }));
+  expect(arrivals()).toEqual(["phone: Salut"]);
+});
+
+test("a queued template is filled in the locale that the registry has", async () => {
+  const { fcm, env, registry, addWorker } = await setUp();
+  await registry.put({ token: "phone", locale: "de" });
+  await addWorker();
+  const translations = JSON.stringify({ de: { title: "Hallo {name}", body: "Fertig" } });
+  const message = ["--title=Hello {name}", "--body=Ready", "--translations", translations];
+  const input = "token,name\nphone,Zoë";
+  await runCli(["fcm:send", "--tokens", "-", "--template", ...message, "--queue", "--wait"], { env, input });
+  expect(fcm.inbox.list()[0].message.notification).toEqual({ title: "Hallo Zoë", body: "Fertig" });
+});

@@ -5,7 +5,7 @@ import { type DirectOptions, sendDirectly, sendOne } from "../../../src/fcm/deli
 import { emptySummary, type Summary } from "../../../src/fcm/request/outcome.js";
 import { FcmClient } from "../../../src/fcm/transport/client.js";
 import { INTERRUPTED, interruption } from "../../interruption.js";
-import { countsText, NOBODY, printSummary } from "../summaries.js";
+import { countsText, exitCodeOf, NOBODY, printSummary } from "../summaries.js";
 import { stopReadingPipe } from "../tokenFile.js";
 import type { CheckedCommand } from "./checkedCommand.js";
 import { Report } from "./report.js";
@@ -14,7 +14,7 @@ const PROGRESS_EVERY_MS = 100;
 
 async function sendSingle(
   client: FcmClient,
-  { send, output }: CheckedCommand,
+  { send, flags, output }: CheckedCommand,
   options: DirectOptions,
 ): Promise<number> {
   const outcome = await sendOne(client, send, {
@@ -39,7 +39,7 @@ async function sendSingle(
   );
   if (outcome.outcome === "failed" && outcome.code === "INVALID_ARGUMENT")
     output.note("--print shows the request.");
-  return 1;
+  return exitCodeOf({ failed: 0, dead: 0, [outcome.outcome]: 1 }, flags.failOn ?? ["failed", "dead"]);
 }
 
 async function sendToAudience(
@@ -98,7 +98,7 @@ async function sendBulk(
   if (progress.total === 0) output.warn(NOBODY);
   printSummary(output, progress);
   if (options.signal.aborted) return INTERRUPTED;
-  return broke || progress.failed > 0 ? 1 : 0;
+  return broke ? 1 : exitCodeOf(progress, checked.flags.failOn);
 }
 
 export async function sendNow(checked: CheckedCommand): Promise<number> {

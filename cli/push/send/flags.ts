@@ -7,6 +7,7 @@ import { timeInZone } from "../../../src/fcm/request/times.js";
 import { readUserText } from "../../../src/userFiles.js";
 import { collect, flagName } from "../../command.js";
 import { PROJECT_FLAG } from "../projectFlag.js";
+import { FAILURES } from "../summaries.js";
 import { declareTokenFileFlags, tokenFileFlags } from "../tokenFile.js";
 
 export function declareSendFlags(command: Command): void {
@@ -59,6 +60,7 @@ export function declareSendFlags(command: Command): void {
     .option("--print", "print the request body and send nothing")
     .option("--dry-run", "have FCM validate the message without sending it")
     .option("--report <file>", "write a CSV row per recipient")
+    .option("--fail-on <list>", "what makes the exit code 1: failed, dead or cancelled, with commas between")
     .option("--app <folder>", "refuse an event that this Laravel app could not fire")
     .option("--no-app", "do not check the event against the app in this folder")
     .option(...PROJECT_FLAG);
@@ -80,6 +82,8 @@ export const sendFlagsSchema = z.looseObject({
   idempotencyKey: z.string().optional(),
   print: z.boolean().default(false),
   report: z.string().optional(),
+  project: z.string().optional(),
+  failOn: z.string().transform((list) => list.split(",")).pipe(z.array(z.enum(FAILURES))).optional(),
   app: z.union([z.string(), z.literal(false)]).optional(),
 });
 export type SendFlags = z.output<typeof sendFlagsSchema>;

@@ -5,7 +5,7 @@ import { everyResult, storedResults } from "../../../queues/sends/results.js";
 import { submitSend } from "../../../queues/sends/submit.js";
 import { type Store, withStore } from "../../../queues/store.js";
 import { INTERRUPTED, interruption } from "../../interruption.js";
-import { countsText, NOBODY, printSummary } from "../summaries.js";
+import { countsText, exitCodeOf, NOBODY, printSummary } from "../summaries.js";
 import type { CheckedCommand } from "./checkedCommand.js";
 import { Report } from "./report.js";
 
@@ -73,7 +73,7 @@ export async function sendThroughQueue(checked: CheckedCommand): Promise<number>
     if (summary.total === 0 && summary.state !== "scheduled") output.warn(NOBODY);
     printSummary(output, summary);
     if (flags.wait && !isFinished(summary)) return INTERRUPTED;
-    return summary.failed > 0 ? 1 : 0;
+    return exitCodeOf(summary, flags.failOn);
   } finally {
     report.close();
   }

@@ -46,6 +46,7 @@ class SendCommand extends ApiCommand
         {--fids : The file holds Firebase installation ids}
         {--queue : Changes nothing, because every send is queued}
         {--wait : Follow the send to its end}
+        {--fail-on= : What makes the exit code 1: failed, dead or cancelled, with commas between}
         {--at= : Send at this time: ISO 8601, in the app's time zone if it has none}
         {--delay= : Send after this long, such as 10m}
         {--expires-at= : Do not send after this time}
@@ -65,6 +66,8 @@ class SendCommand extends ApiCommand
 
     private const JSON_FLAGS = ['translations', 'android', 'apns', 'webpush', 'fcm-options'];
 
+    private const FAILURES = ['failed', 'dead', 'cancelled'];
+
     private const POLL_MICROSECONDS = 250_000;
 
     protected function perform(): int
@@ -73,6 +76,7 @@ class SendCommand extends ApiCommand
         foreach (['event', 'payload', 'at', 'delay', 'project', 'platform'] as $flag) {
             throw_if($this->option($flag) === '', new InvalidArgumentException("--{$flag} is empty. Give it a value, or leave it out."));
         }
+        $failOn = $this->failOn();
         $request = ['to' => $this->recipients()] + $this->fields();
         if ($this->option('print')) {
             $preview = Pushtap::call('POST', '/v1/previews', $request) + ['request' => [], 'warnings' => []];
@@ -86,7 +90,21 @@ class SendCommand extends ApiCommand
         $send = $this->option('wait') ? $this->awaitEnd($queued) : $queued;
         $this->result(['warnings' => $queued->warnings] + (array) $send, self::describe($send), ...$queued->warnings);
 
-        return $this->option('wait') && ($send->state !== 'done' || $send->dead + $send->failed > 0) ? self::FAILURE : self::SUCCESS;
+        $happened = array_keys(array_filter(['failed' => $send->failed, 'dead' => $send->dead, 'cancelled' => $send->state === 'cancelled']));
+        $isCutShort = $this->option('wait') && ! $send->isFinished();
+
+        return $isCutShort || array_intersect($happened, $failOn) !== [] ? self::FAILURE : self::SUCCESS;
+    }
+
+    /** @return list<string> */
+    private function failOn(): array
+    {
+        if ($this->option('fail-on') === null) {
+            return $this->option('wait') ? self::FAILURES : [];
+        }
+        $names = explode(',', $this->option('fail-on'));
+
+        return array_diff($names, self::FAILURES) === [] ? $names : throw new InvalidArgumentException('--fail-on takes '.implode(', ', self::FAILURES).'.');
     }
 
     /** A pause also ends the wait, because it may last until somebody fixes its cause. */

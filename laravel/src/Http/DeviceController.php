@@ -34,7 +34,7 @@ class DeviceController
         try {
             $request->isMethod('DELETE')
                 ? Pushtap::unbind($device['token'], $user, $device['project'])
-                : Pushtap::bind($user, ...$device);
+                : self::bind($user, $device);
         } catch (PushtapException $refusal) {
             // Any other refusal is the backend's fault, and belongs in its log.
             throw_unless($refusal->errorCode === 'INVALID_REQUEST', $refusal);
@@ -43,5 +43,20 @@ class DeviceController
         }
 
         return new Response('', 204);
+    }
+
+    /**
+     * An odd locale must not leave the phone with its previous user.
+     *
+     * @param  array<string, string|null>  $device
+     */
+    private static function bind(object $user, array $device): void
+    {
+        try {
+            Pushtap::bind($user, ...$device);
+        } catch (PushtapException $refusal) {
+            throw_unless($refusal->errorCode === 'INVALID_REQUEST' && isset($device['locale']), $refusal);
+            Pushtap::bind($user, ...['locale' => null] + $device);
+        }
     }
 }

@@ -9,6 +9,7 @@ import type { Environment } from "../../settings/environment.js";
 import { confidentialUrl } from "../../settings/schemas.js";
 import { decodeUnicode, readUserText } from "../../userFiles.js";
 import { isRecord } from "../request/phpShapes.js";
+import type { AppAccount } from "./firebaseApp.js";
 import { defaultAccount, externalAccount, externalAccountSchema, type KeylessAccount } from "./keyless.js";
 
 interface KeyAccount {
@@ -20,7 +21,7 @@ interface KeyAccount {
   isEmulated?: true;
 }
 
-export type ServiceAccount = KeyAccount | KeylessAccount;
+export type ServiceAccount = KeyAccount | KeylessAccount | AppAccount;
 
 /** The value of `FIREBASE_CREDENTIALS` that asks for Google's default search. */
 const DEFAULT_SEARCH = "default";
@@ -176,6 +177,6 @@ export function readServiceAccount(
   const projectSetting = `PUSHTAP_FIREBASE_PROJECT${/^FIREBASE_CREDENTIALS(.*)/.exec(setting)?.[1] ?? ""}`;
   throw new InputError(
     "INVALID_CREDENTIALS",
-    `${setting} gives keyless credentials, which name no project. Set ${projectSetting} to the Firebase project's id.`,
+    `${setting} holds keyless credentials, which name no project. Set ${projectSetting} to the Firebase project's id.`,
   );
 }

@@ -23,7 +23,7 @@ export const externalAccountSchema = z.looseObject({
 
 type ProjectUnknown = Omit<KeylessAccount, "projectId"> & { projectId: string | undefined };
 
-function cloudProject(environment: Environment): string | undefined {
+export function cloudProject(environment: Environment): string | undefined {
   return environment.GOOGLE_CLOUD_PROJECT ?? environment.GCLOUD_PROJECT;
 }
 

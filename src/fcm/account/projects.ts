@@ -1,6 +1,7 @@
 import { InputError } from "../../errors.js";
 import type { Environment } from "../../settings/environment.js";
 import { isMeantAsKey, readServiceAccount, type ServiceAccount, WHERE_TO_GET_A_KEY } from "./credentials.js";
+import { appAccount, type EnvironmentWithApp, FIREBASE_APP } from "./firebaseApp.js";
 
 export const DEFAULT_PROJECT = "default";
 
@@ -15,10 +16,12 @@ export class Projects {
   readonly #settings = new Map<string, string>();
   readonly #accounts = new Map<string, ServiceAccount>();
 
-  constructor(environment: Environment) {
+  constructor(environment: EnvironmentWithApp) {
     this.#environment = environment;
     const main = ["FIREBASE_CREDENTIALS", "GOOGLE_APPLICATION_CREDENTIALS"].find((name) => environment[name]);
-    if (main) this.#settings.set(DEFAULT_PROJECT, main);
+    const app = environment[FIREBASE_APP];
+    if (app) this.#accounts.set(DEFAULT_PROJECT, appAccount(app, environment));
+    if (app || main) this.#settings.set(DEFAULT_PROJECT, main ?? "");
     for (const [setting, value] of Object.entries(environment)) {
       const name = NAMED_CREDENTIALS.exec(setting)?.[1];
       if (!name || !value) continue;

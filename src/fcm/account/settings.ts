@@ -3,10 +3,11 @@ import { parseInput } from "../../parseInput.js";
 import { type NetworkSettings, proxyChoice } from "../../proxy.js";
 import type { Environment } from "../../settings/environment.js";
 import { confidentialUrl, wholeNumber } from "../../settings/schemas.js";
+import { type EnvironmentWithApp, FIREBASE_APP, isFirebaseApp } from "./firebaseApp.js";
 
 /** Each option falls back on the environment variable that it names. */
 export interface SenderOptions {
-  /** `FIREBASE_CREDENTIALS`: the service account, or its path, JSON text or base64; or `"default"`. */
+  /** `FIREBASE_CREDENTIALS`: the service account, or its path, JSON text or base64; `"default"`; or a firebase-admin app. */
   credentials?: string | object;
   /** `PUSHTAP_FIREBASE_PROJECT`: the id of the project to send to, if it is not that of the credentials. */
   firebaseProject?: string;
@@ -52,8 +53,9 @@ export function fcmSettings(environment: Environment): FcmSettings {
 }
 
 /** Lays a program's options over the environment, so that both are validated in one place. */
-export function withOptions(environment: Environment, options: SenderOptions): Environment {
-  const { credentials } = options;
+export function withOptions(environment: Environment, options: SenderOptions): EnvironmentWithApp {
+  const app = isFirebaseApp(options.credentials) ? options.credentials : undefined;
+  const credentials = app ? undefined : options.credentials;
   const given = Object.entries({
     FIREBASE_CREDENTIALS: typeof credentials === "object" ? JSON.stringify(credentials) : credentials,
     PUSHTAP_FIREBASE_PROJECT: options.firebaseProject,
@@ -63,5 +65,5 @@ export function withOptions(environment: Environment, options: SenderOptions): E
     PUSHTAP_MAX_ATTEMPTS: options.maxAttempts,
     PUSHTAP_TIMEOUT_MS: options.timeoutMs,
   }).flatMap(([name, value]) => (value === undefined ? [] : [[name, String(value)]]));
-  return { ...environment, ...Object.fromEntries(given) };
+  return { ...environment, ...Object.fromEntries(given), ...(app && { [FIREBASE_APP]: app }) };
 }

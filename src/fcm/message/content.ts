@@ -1,4 +1,5 @@
 import { InputError } from "../../errors.js";
+import { fallbackLocales } from "../../locale.js";
 import { isRecord } from "../request/phpShapes.js";
 import type { AndroidConfig, ApnsConfig, FcmOptions, WebpushConfig } from "../request/platformConfig.js";
 import type { Recipient } from "../request/recipients.js";
@@ -89,6 +90,11 @@ export function collapseKeyOf({ collapseKey, overrides, dryRun }: Content): stri
   return collapseKey ?? overrides?.android?.collapse_key ?? overrides?.apns?.headers?.["apns-collapse-id"];
 }
 
+/** Such a message goes to the activity's own token at Apple, and not to the device's. */
+export function isLiveActivity({ overrides }: Content): boolean {
+  return overrides?.apns?.live_activity_token !== undefined;
+}
+
 function overridesOf({ android, apns, webpush, fcmOptions }: ParsedPush): Overrides | undefined {
   if (!android && !apns && !webpush && !fcmOptions) return undefined;
   checkDataKeys({ ...android?.data, ...webpush?.data });
@@ -113,14 +119,13 @@ export function checkNotEmpty({ dataOnly }: Display, { silent, data, overrides }
   throw new InputError("EMPTY_MESSAGE", "There is nothing to send. Give a title or body, an event, or data.");
 }
 
-/** Each text comes from the closest locale that has it: for `zh-Hant-TW`, that, `zh-Hant`, `zh-TW`, then `zh`. */
+/** Each text comes from the closest locale that has it. */
 export function translationFor(
   translations: Content["translations"],
   locale: string | undefined,
 ): Translation | undefined {
   if (!translations || !locale) return undefined;
-  const [language = "", second, third] = locale.split("-");
-  const tags = [language, `${language}-${third}`, `${language}-${second}`, locale];
+  const tags = fallbackLocales(locale);
   const found = tags.filter((tag) => Object.hasOwn(translations, tag)).map((tag) => translations[tag]);
   return found.length > 0 ? Object.assign({}, ...found) : undefined;
 }

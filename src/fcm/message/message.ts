@@ -1,7 +1,7 @@
 import type { AddressKind } from "../request/addresses.js";
 import { emptyListAsObject, isRecord } from "../request/phpShapes.js";
 import type { Recipient } from "../request/recipients.js";
-import { apsOf, type Content, contentFor } from "./content.js";
+import { apsOf, type Content, contentFor, isLiveActivity } from "./content.js";
 import { overridesLeft, type Timing, ttlLeft } from "./expiry.js";
 
 type Fields = Record<string, unknown>;
@@ -48,7 +48,8 @@ function apnsConfig(content: Content, ttl: number | undefined, now: number): Fie
   const { silent, data, priority, collapseKey, notification, subtitle, sound, badge, overrides } = content;
   const image = notification?.image;
   const own = apsOf(overrides);
-  const pushType = overrides?.apns?.headers?.["apns-push-type"] ?? "background";
+  const activityType = isLiveActivity(content) ? "liveactivity" : undefined;
+  const pushType = overrides?.apns?.headers?.["apns-push-type"] ?? activityType ?? "background";
   // Apple allows no alert, badge or sound in a background push.
   const isBackground =
     silent && pushType === "background" && (own.alert ?? own.badge ?? own.sound) === undefined;
@@ -61,7 +62,7 @@ function apnsConfig(content: Content, ttl: number | undefined, now: number): Fie
   });
   return {
     headers: pruned({
-      "apns-push-type": isBackground ? "background" : undefined,
+      "apns-push-type": isBackground ? "background" : activityType,
       // Apple allows only 5 for a background push.
       "apns-priority": isBackground || priority === "normal" ? "5" : priority && "10",
       // An expiration of 0 means "now or never", as a TTL of 0 does.

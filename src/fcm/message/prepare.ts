@@ -15,41 +15,12 @@ import { parsedEntries } from "../request/sendJson.js";
 import type { ManyRequest } from "../request/types.js";
 import { buildContent, type Content, checkNotEmpty, contentFor } from "./content.js";
 import { type EntryReader, entryReader } from "./personal.js";
+import type { Audience, PreparedSend, Schedule } from "./preparedSend.js";
 import { checkSize } from "./size.js";
 import { checkTrackable } from "./tracking.js";
-import { contentWarnings, topicWarnings } from "./warnings.js";
+import { contentWarnings, scheduleWarnings, topicWarnings } from "./warnings.js";
 
-export type Audience = { kind: AddressKind; address: string } | ListAudience | RegistryAudience;
-
-export interface ListAudience {
-  kind: "list";
-  batches: RecipientBatches;
-  /** Recipients bring fields of their own, so their messages are checked one by one, as they are read. */
-  isPersonal?: boolean;
-  /** Narrows the devices of those recipients that are users. */
-  platform?: Platform;
-}
-
-export type RegistryAudience = ({ kind: "users"; users: string[] } | { kind: "all" }) & {
-  platform?: Platform;
-};
-
-/** Times are epoch milliseconds. */
-export interface Schedule {
-  at?: number;
-  delayMs?: number;
-  expiresAt?: number;
-}
-
-/** A request that passed every check. */
-export interface PreparedSend {
-  audience: Audience;
-  content: Content;
-  schedule: Schedule;
-  project: string | undefined;
-  /** A personal send adds to this list while its recipients are read. */
-  warnings: string[];
-}
+export type * from "./preparedSend.js";
 
 /** A program's lists may be generators or streams. */
 type AnyTarget = Omit<ParsedTarget, "tokens" | "fids" | "each"> & {
@@ -99,7 +70,7 @@ function prepare(push: ParsedPush, audience: Audience): PreparedSend {
   // A key whose value is null is left out of the message, but the request is not empty for that.
   if (!Object.values(push.data ?? {}).includes(null)) checkNotEmpty(push, content);
   checkTrackable(push.track, content);
-  const warnings = contentWarnings(push, content);
+  const warnings = [...contentWarnings(push, content), ...scheduleWarnings(push.at)];
   if (kind === "topic" || kind === "condition") {
     warnings.push(...topicWarnings(content));
     if (push.translations)
@@ -114,7 +85,7 @@ export function preparePersonal(
   batchesOf: (read: EntryReader) => RecipientBatches,
 ): PreparedSend {
   const content = checkedContent(push, true);
-  const warnings: string[] = [];
+  const warnings = scheduleWarnings(push.at);
   const batches = batchesOf(entryReader(push, content, warnings));
   const audience = { kind: "list", batches, isPersonal: true, platform: push.platform } as const;
   return { audience, content, schedule: scheduleOf(push), project: push.project, warnings };

@@ -27,6 +27,9 @@ export interface Template {
   prepare(rows: Source<readonly TemplateRow[]>): PreparedSend;
 }
 
+/** BCP 47's "undetermined". No locale that is looked up later can then translate only a part of a row's text. */
+const NO_LOCALE = "und";
+
 type Fill = (lookUp: Lookup, locale: string | undefined) => string | undefined;
 
 const TEXT_FIELDS = ["title", "body"] as const;
@@ -78,6 +81,7 @@ export function parseTemplate(
     fills.push([field, translatedFill(field, structuredClone(push))]);
     for (const holder of holders) delete holder[field];
   }
+  const fillsTranslations = push.translations && fills.some(([field]) => field !== "badge");
   for (const [field, fillerOf] of [["url", urlFiller] as const, ["payload", payloadFiller] as const]) {
     const template = push[field];
     if (!isTemplate(template)) continue;
@@ -97,7 +101,7 @@ export function parseTemplate(
       return fields;
     };
     const data = dataFills.length > 0 ? filled(dataFills) : undefined;
-    return Object.assign(filled(fills), { [kind ?? "token"]: token, locale, data });
+    return Object.assign(filled(fills), { [kind ?? "token"]: token, locale: locale ?? (fillsTranslations ? NO_LOCALE : undefined), data });
   }
 
   return {

@@ -1,8 +1,9 @@
 import { classNameWarning } from "../../events/className.js";
 import type { Recipient, RecipientBatches } from "../request/recipients.js";
+import { MAX_DELAY_SECONDS } from "../request/times.js";
 import { apsOf, type Content, type Display, SHOWN_FIELDS } from "./content.js";
 import type { Data } from "./data.js";
-import type { PreparedSend } from "./prepare.js";
+import type { PreparedSend } from "./preparedSend.js";
 import { contentBytes, DOCUMENTED_TOPIC_BYTES } from "./size.js";
 
 const DOUBTFUL_KEY = /^(collapse_key$|notification$|aps$|google)/;
@@ -76,6 +77,12 @@ export function topicWarnings(content: Content): string[] {
   const bytes = contentBytes(content);
   const warning = `The message takes ${bytes} bytes. FCM accepts that today, but documents a limit of ${DOCUMENTED_TOPIC_BYTES} for topics.`;
   return bytes > DOCUMENTED_TOPIC_BYTES ? [warning] : [];
+}
+
+/** A time so far away is nearly always a mistake, such as a placeholder for "never". */
+export function scheduleWarnings(at: number | undefined): string[] {
+  if (at === undefined || at <= Date.now() + MAX_DELAY_SECONDS * 1000) return [];
+  return [`The send is due in the year ${new Date(at).getUTCFullYear()}, over 5 years from now. Check its time.`];
 }
 
 /** Adds those of `more` that are new. */

@@ -3,13 +3,12 @@ import { conditionProblem, TOPIC, tokenProblem } from "./addresses.js";
 import { localeSchema, platformSchema } from "./device.js";
 import { emptyListAsObject, phpBoolean, phpCount, phpList, phpObject, phpText } from "./phpShapes.js";
 import { androidSchema, apnsSchema, colorSchema, fcmOptionsSchema, webpushSchema } from "./platformConfig.js";
-import { durationSchema, MAX_TTL_SECONDS, timeSchema } from "./times.js";
+import { durationSchema, MAX_DELAY_SECONDS, MAX_TTL_SECONDS, timeSchema } from "./times.js";
 import type { Translation } from "./types.js";
 
 export const MAX_RECIPIENTS_INLINE = 100_000;
 const MAX_TRANSLATIONS = 200;
 const MAX_COLLAPSE_KEY_BYTES = 64;
-const MAX_DELAY_SECONDS = 5 * 366 * 86_400;
 
 /** A string that is refused for the reason that `problemOf` gives. */
 function checkedText(problemOf: (text: string) => string | undefined, maxLength = 8_192): z.ZodString {

@@ -1,6 +1,7 @@
 import { z } from "zod";
 
 export const MAX_TTL_SECONDS = 2_419_200;
+export const MAX_DELAY_SECONDS = 5 * 366 * 86_400;
 
 const UNIT_SECONDS = { s: 1, m: 60, h: 3_600, d: 86_400, w: 604_800 } as const;
 const DATE_TIME = /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d)(:\d\d(?:\.\d+)?)? ?(Z|UTC|[+-]\d\d(?::?\d\d)?)?$/i;

@@ -24,11 +24,15 @@ const refusalSchema = z.object({
 });
 
 function explain(error: unknown, account: ServiceAccount): RetryableFailure {
-  const { tokenUri = "Google's default credentials" } = account;
+  const { tokenUri = "credential" in account ? "the firebase-admin app" : "Google's default credentials" } = account;
   const response = refusalSchema.safeParse(error).data?.response;
   const isTemporary = !response || response.status >= 500 || response.status === 429;
   // An error without a request's `config` comes from this machine, such as a missing token file.
   const isLocal = !response && !(error instanceof Object && "config" in error);
+  if ("credential" in account && isLocal) {
+    const message = `The firebase-admin app returned no access token (${messageOf(error).slice(0, 400)}). Check its credential.`;
+    return { outcome: "blocked", code: "OAUTH_REFUSED", message };
+  }
   if ("source" in account && (isLocal || !isTemporary)) {
     const message = `The keyless credentials gave no access token (${messageOf(error).slice(0, 400)}). Check this machine's identity, and that it may act as the service account.`;
     return { outcome: "blocked", code: "OAUTH_REFUSED", message };

@@ -2,7 +2,7 @@ import type { OutgoingHttpHeaders } from "node:http2";
 import { codeOf, messageOf } from "../../errors.js";
 import type { ServiceAccount } from "../account/credentials.js";
 import type { FcmSettings } from "../account/settings.js";
-import type { Content } from "../message/content.js";
+import { type Content, isLiveActivity } from "../message/content.js";
 import { msLeft, running, type Timing } from "../message/expiry.js";
 import { bodyBuilder } from "../message/message.js";
 import type { AddressKind } from "../request/addresses.js";
@@ -12,7 +12,7 @@ import { AccessTokens } from "./accessTokens.js";
 import type { Reply } from "./connection.js";
 import { ConnectionPool } from "./connectionPool.js";
 import { localRateLimiter, Pacer, type RateLimiter, type StopFlag } from "./pacer.js";
-import { judgeResponse, type RetryableFailure, type Verdict } from "./verdict.js";
+import { forLiveActivity, judgeResponse, type RetryableFailure, type Verdict } from "./verdict.js";
 
 /** Requests that the server did not act on are resent at once, but not for ever. */
 const MAX_RESENDS = 20;
@@ -34,6 +34,10 @@ export interface Attempt {
   /** Returns the recipients to send to, just before each request. The rest get no verdict. */
   recheck?: Recheck;
   onVerdict(recipient: Recipient, verdict: Verdict): void;
+}
+
+function keepingDevices(attempt: Attempt): Attempt {
+  return { ...attempt, onVerdict: (recipient, verdict) => attempt.onVerdict(recipient, forLiveActivity(verdict)) };
 }
 
 interface Authorised {
@@ -64,7 +68,8 @@ export class FcmClient {
    * Tries each recipient once, and tells FCM how much time the message has left. A recipient whose turn comes
    * after the expiry fails with `EXPIRED`. Resolves when no request is in flight any more.
    */
-  async attempt(attempt: Attempt): Promise<void> {
+  async attempt(given: Attempt): Promise<void> {
+    const attempt = isLiveActivity(given.content) ? keepingDevices(given) : given;
     const { content, kind, recipients, urgent, signal, recheck, onVerdict } = attempt;
     const timing = running(attempt.timing ?? { now: Date.now(), dueAt: Date.now() });
     const isExpired = (): boolean => msLeft(content, timing()) <= 0;

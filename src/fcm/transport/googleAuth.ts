@@ -39,6 +39,10 @@ export async function requestAccessToken(
   account: ServiceAccount,
   settings: NetworkSettings,
 ): Promise<{ token: string; expiresAt: number | undefined }> {
+  if ("credential" in account) {
+    const { access_token: token, expires_in: seconds } = await account.credential.getAccessToken();
+    return { token, expiresAt: Date.now() + seconds * 1000 };
+  }
   const { GoogleAuth, JWT } = await import("google-auth-library");
   const hasKey = "privateKey" in account;
   const client: AuthClient = hasKey

@@ -37,6 +37,13 @@ class CallsTest extends PackageTestCase
         Log::shouldHaveReceived('warning')->once();
     }
 
+    public function test_text_that_is_cut_inside_a_character_is_refused_by_its_field()
+    {
+        Http::fake();
+        $error = $this->thrown(fn () => Pushtap::send('t', ['title' => 'Hi', 'body' => substr("Ready \u{1F389}", 0, 8)]));
+        $this->assertMatchesRegularExpression('/^INVALID_REQUEST: .*"body".*mb_substr/', $error->getMessage());
+    }
+
     public function test_a_refusal_is_whole_and_is_not_retried()
     {
         $message = str_repeat('A long explanation. ', 40);
