@@ -45,7 +45,15 @@ export const fallbackLocales = cached((tag): string[] => {
   const withScript = `${language}-${locale.maximize().script}`;
   const withRegion = region && `${language}-${region}`;
   // A script that the device names outweighs its region, and one that is only likely does not.
-  const closer = locale.script ? [withRegion, BY_REGION[withScript], withScript] : [BY_REGION[withScript], withScript, withRegion];
-  const tags = [...(NEXT_BEST[language] ?? []), language, ...closer, region && `${withScript}-${region}`, tag];
+  const closer = locale.script
+    ? [withRegion, BY_REGION[withScript], withScript]
+    : [BY_REGION[withScript], withScript, withRegion];
+  const tags = [
+    ...(NEXT_BEST[language] ?? []),
+    language,
+    ...closer,
+    region && `${withScript}-${region}`,
+    tag,
+  ];
   return tags.filter((one) => one !== undefined);
 });

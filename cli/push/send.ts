@@ -49,7 +49,10 @@ const command: CommandModule = {
       flags.tokens === undefined ? undefined : await openTokenFile(flags.tokens, fileOptions, output);
     try {
       // A template is filled before it is queued, so its rows need their locales now.
-      const rows = table && template && flags.queue && !flags.print && push.translations ? withRegistryLocales(table, environment, flags.project) : table;
+      const rows =
+        table && template && flags.queue && !flags.print && push.translations
+          ? withRegistryLocales(table, environment, flags.project)
+          : table;
       const prepared = rows
         ? (template?.prepare(rows) ?? prepareStreamed(push, rows, nameField))
         : prepareRequest({ ...push, to }, nameField);

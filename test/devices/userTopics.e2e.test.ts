@@ -86,7 +86,9 @@ test.each([{ topic: "ann-news" }, { condition: "'ann-news' in topics" }])(
     await bind(api, "phone", { user: "bob" });
     await addWorker({ PUSHTAP_MAX_ATTEMPTS: "100" });
     const { body } = await api("POST", "/v1/sends", { to, title: "For Ann" });
-    await expect.poll(async () => (await api("GET", `/v1/sends/${body.id}`)).body.reason?.message).toContain("still subscribed");
+    await expect
+      .poll(async () => (await api("GET", `/v1/sends/${body.id}`)).body.reason?.message)
+      .toContain("still subscribed");
     fcm.faults.remove(id);
     expect(await finished(api, body.id)).toMatchObject({ accepted: 1 });
     expect(reached(fcm)).toEqual([]);

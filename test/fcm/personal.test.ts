@@ -200,7 +200,10 @@ test.each([
   expect(message.notification.title).toBe(expected);
 });
 
-test.each([{ token: "t" }, { each: [{ token: "t" }] }])("a send to %j in the year 9999 gets a warning", (to) => {
-  const { warnings } = prepareRequest({ to, title: "Hi", at: "9999-12-31T00:00:00Z" });
-  expect(warnings).toEqual([expect.stringContaining("year 9999")]);
-});
+test.each([{ token: "t" }, { each: [{ token: "t" }] }])(
+  "a send to %j in the year 9999 gets a warning",
+  (to) => {
+    const { warnings } = prepareRequest({ to, title: "Hi", at: "9999-12-31T00:00:00Z" });
+    expect(warnings).toEqual([expect.stringContaining("year 9999")]);
+  },
+);

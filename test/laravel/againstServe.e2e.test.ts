@@ -49,7 +49,9 @@ describe.each(LARAVELS)("on Laravel $major", (laravel) => {
     expect(await device("POST", {})).toBe(422);
     expect(await device("POST", { token: "phone:1", platform: "toaster" })).toBe(422);
     expect(await device("POST", { token: "phone:1", locale: "*" })).toBe(204);
-    expect(await device("POST", { token: "phone:1", platform: "ipados", locale: "de-DE,de;q=0.9" })).toBe(204);
+    expect(await device("POST", { token: "phone:1", platform: "ipados", locale: "de-DE,de;q=0.9" })).toBe(
+      204,
+    );
     expect(await shown("phone:1")).toMatchObject({ platform: "ios", locale: "de-DE" });
     expect(await device("POST", { token: "phone:1", platform: "ios", locale: "pt_BR" })).toBe(204);
     expect(await shown("phone:1")).toMatchObject({ user: "42", platform: "ios", locale: "pt-BR" });
@@ -165,7 +167,10 @@ describe.each(LARAVELS)("on Laravel $major", (laravel) => {
       "--json",
     );
     expect([sent.code, sent.json()]).toMatchObject([1, { state: "done", accepted: 1, dead: 1 }]);
-    for (const [failOn, code] of [["failed,cancelled", 0], ["dead", 1]]) {
+    for (const [failOn, code] of [
+      ["failed,cancelled", 0],
+      ["dead", 1],
+    ]) {
       const args = ["--tokens=tokens.txt", "--title=Hi", "--queue", "--wait", `--fail-on=${failOn}`];
       expect((await artisan("pushtap:send", ...args)).code).toBe(code);
       expect((await runCli(["fcm:send", ...args], { cwd: folder, env: pushtapEnv })).code).toBe(code);

@@ -83,7 +83,11 @@ export const sendFlagsSchema = z.looseObject({
   print: z.boolean().default(false),
   report: z.string().optional(),
   project: z.string().optional(),
-  failOn: z.string().transform((list) => list.split(",")).pipe(z.array(z.enum(FAILURES))).optional(),
+  failOn: z
+    .string()
+    .transform((list) => list.split(","))
+    .pipe(z.array(z.enum(FAILURES)))
+    .optional(),
   app: z.union([z.string(), z.literal(false)]).optional(),
 });
 export type SendFlags = z.output<typeof sendFlagsSchema>;

@@ -33,8 +33,12 @@ export function isFirebaseApp(credentials: unknown): credentials is FirebaseApp 
 export function appAccount({ name, options }: FirebaseApp, environment: Environment): AppAccount {
   const { credential } = options;
   const ofKey = credential && "projectId" in credential ? credential.projectId : undefined;
-  const projectId = environment.PUSHTAP_FIREBASE_PROJECT ?? options.projectId ?? ofKey ?? cloudProject(environment);
+  const projectId =
+    environment.PUSHTAP_FIREBASE_PROJECT ?? options.projectId ?? ofKey ?? cloudProject(environment);
   if (credential && typeof projectId === "string") return { projectId, credential };
   const missing = credential ? "projectId" : "credential";
-  throw new InputError("INVALID_CREDENTIALS", `The firebase-admin app "${name}" has no ${missing}. Pass one to initializeApp().`);
+  throw new InputError(
+    "INVALID_CREDENTIALS",
+    `The firebase-admin app "${name}" has no ${missing}. Pass one to initializeApp().`,
+  );
 }

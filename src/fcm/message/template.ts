@@ -101,7 +101,11 @@ export function parseTemplate(
       return fields;
     };
     const data = dataFills.length > 0 ? filled(dataFills) : undefined;
-    return Object.assign(filled(fills), { [kind ?? "token"]: token, locale: locale ?? (fillsTranslations ? NO_LOCALE : undefined), data });
+    return Object.assign(filled(fills), {
+      [kind ?? "token"]: token,
+      locale: locale ?? (fillsTranslations ? NO_LOCALE : undefined),
+      data,
+    });
   }
 
   return {

@@ -82,7 +82,9 @@ export function topicWarnings(content: Content): string[] {
 /** A time so far away is nearly always a mistake, such as a placeholder for "never". */
 export function scheduleWarnings(at: number | undefined): string[] {
   if (at === undefined || at <= Date.now() + MAX_DELAY_SECONDS * 1000) return [];
-  return [`The send is due in the year ${new Date(at).getUTCFullYear()}, over 5 years from now. Check its time.`];
+  return [
+    `The send is due in the year ${new Date(at).getUTCFullYear()}, over 5 years from now. Check its time.`,
+  ];
 }
 
 /** Adds those of `more` that are new. */

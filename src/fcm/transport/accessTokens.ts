@@ -24,7 +24,8 @@ const refusalSchema = z.object({
 });
 
 function explain(error: unknown, account: ServiceAccount): RetryableFailure {
-  const { tokenUri = "credential" in account ? "the firebase-admin app" : "Google's default credentials" } = account;
+  const { tokenUri = "credential" in account ? "the firebase-admin app" : "Google's default credentials" } =
+    account;
   const response = refusalSchema.safeParse(error).data?.response;
   const isTemporary = !response || response.status >= 500 || response.status === 429;
   // An error without a request's `config` comes from this machine, such as a missing token file.

@@ -37,7 +37,10 @@ export interface Attempt {
 }
 
 function keepingDevices(attempt: Attempt): Attempt {
-  return { ...attempt, onVerdict: (recipient, verdict) => attempt.onVerdict(recipient, forLiveActivity(verdict)) };
+  return {
+    ...attempt,
+    onVerdict: (recipient, verdict) => attempt.onVerdict(recipient, forLiveActivity(verdict)),
+  };
 }
 
 interface Authorised {

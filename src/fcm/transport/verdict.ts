@@ -27,7 +27,8 @@ export function isFinal(verdict: Verdict): verdict is Outcome {
 /** FCM's answer does not say whether Apple refused the activity's token or the device's, so the device is kept. */
 export function forLiveActivity(verdict: Verdict): Verdict {
   if (verdict.outcome !== "dead") return verdict;
-  const message = "The Live Activity's token was refused, as happens once it has ended. The device's token may still be valid.";
+  const message =
+    "The Live Activity's token was refused, as happens once it has ended. The device's token may still be valid.";
   return { outcome: "failed", code: verdict.code, message };
 }
 
