@@ -45,7 +45,7 @@ class PushtapChannel
         }
     }
 
-    /** Laravel gives null both when a model has no route method and when that method returns null. */
+    /** Laravel returns null both when a model has no route method and when that method returns null. */
     private function routeOf(object $notifiable, Notification $notification): mixed
     {
         if ($notifiable instanceof AnonymousNotifiable) {

@@ -169,7 +169,7 @@ class PushtapClient
      */
     public function call(string $method, string $path, ?array $body = null, ?string $idempotencyKey = null, bool $retry = true): array
     {
-        return Connection::call($method, $path, $body, $idempotencyKey, $retry);
+        return HttpApi::call($method, $path, $body, $idempotencyKey, $retry);
     }
 
     /**

@@ -135,7 +135,7 @@ async function* bodyRows<Name extends string>(
   }
 }
 
-/** Opens a table that has a header, and gives the cells of each row below it by column name. */
+/** Opens a table that has a header, and returns the cells of each row below it by column name. */
 export async function openNamedTable<Name extends string>(
   source: TableSource,
   aliases: ColumnAliases<Name>,

@@ -2,7 +2,7 @@ import { type Row, sizeOf } from "./row.js";
 
 const MAX_LOOK_AHEAD_BYTES = 32 * 1024 * 1024;
 
-/** What the reader of one file format gives to `openTable`. */
+/** What the reader of one file format returns to `openTable`. */
 export interface RowReader {
   batches: AsyncIterable<Row[]>;
   fraction(): number | undefined;

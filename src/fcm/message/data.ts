@@ -89,7 +89,7 @@ export function buildData(push: DataFields): Data {
   return completed(patched({}, givenData(push)), push);
 }
 
-/** Gives a function that says how an entry's data differs from `common`, the data of the request alone. */
+/** Returns a function that says how an entry's data differs from `common`, the data of the request alone. */
 export function dataPatcher(push: DataFields, common: Data): (entry: DataFields) => DataPatch | undefined {
   const given = patched({}, givenData(push));
   return (entry) => {

@@ -6,7 +6,7 @@ import { overridesLeft, type Timing, ttlLeft } from "./expiry.js";
 
 type Fields = Record<string, unknown>;
 
-/** Gives `undefined` if no field is set, so that the JSON holds no empty object. */
+/** Returns `undefined` if no field is set, so that the JSON holds no empty object. */
 function pruned(fields: Fields): Fields | undefined {
   for (const name in fields) if (fields[name] !== undefined) return fields;
   return undefined;
@@ -87,7 +87,7 @@ function messageFields(content: Content, ttl: number | undefined, now: number): 
   return overrides ? merged(fields, overrides) : fields;
 }
 
-/** Gives a function that makes each recipient's request body. Those who share a message share its JSON. */
+/** Returns a function that makes each recipient's request body. Those who share a message share its JSON. */
 export function bodyBuilder(
   stored: Content,
   kind: AddressKind,

@@ -85,7 +85,7 @@ function problemWith({ token, user, problem, refusal }: Recipient): Problem | un
 }
 
 /**
- * Makes the check for one list. It gives the result of a recipient that is malformed, or that came earlier
+ * Makes the check for one list. It returns the result of a recipient that is malformed, or that came earlier
  * with the same message, and nothing for a good one.
  */
 export function tokenScreen(): (recipient: Recipient) => RecipientResult | undefined {

@@ -10,7 +10,7 @@ export const MAX_RECIPIENTS_INLINE = 100_000;
 const MAX_TRANSLATIONS = 200;
 const MAX_COLLAPSE_KEY_BYTES = 64;
 
-/** A string that is refused for the reason that `problemOf` gives. */
+/** A string that is refused for the reason that `problemOf` returns. */
 function checkedText(problemOf: (text: string) => string | undefined, maxLength = 8_192): z.ZodString {
   return z
     .string()
@@ -35,7 +35,7 @@ export const topicSchema = z
 
 const TARGETS = {
   token: tokenSchema.optional(),
-  // `pluck('push_token')` gives null for users without one. Tokens are checked later, one by one.
+  // `pluck('push_token')` returns null for users without one. Tokens are checked later, one by one.
   tokens: phpList(z.string().nullable(), MAX_RECIPIENTS_INLINE).optional(),
   fid: tokenSchema.optional(),
   fids: phpList(z.string().nullable(), MAX_RECIPIENTS_INLINE).optional(),

@@ -19,7 +19,7 @@ function secondsOf(duration: string): number {
   );
 }
 
-/** Seconds, or text such as `90s`, `10m` and `1h30m`. Gives seconds. */
+/** Seconds, or text such as `90s`, `10m` and `1h30m`. Returns seconds. */
 export const durationSchema = z
   .union([z.number(), z.string()])
   .transform((duration) => secondsOf(String(duration).trim()))
@@ -60,7 +60,7 @@ const phpDateTime = z
     "its zone is an abbreviation, which may mean several offsets. Send $time->format(DATE_ATOM)",
   );
 
-/** ISO 8601 with a zone, a Unix timestamp or a PHP `DateTime`. Gives epoch milliseconds. */
+/** ISO 8601 with a zone, a Unix timestamp or a PHP `DateTime`. Returns epoch milliseconds. */
 export const timeSchema = z
   .preprocess(
     (time) => (time instanceof Date ? time.toJSON() : time),

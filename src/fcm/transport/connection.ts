@@ -40,7 +40,7 @@ interface OpenStream {
 }
 
 /** One HTTP/2 connection. Every exchange that it starts gets exactly one reply. */
-export class Connection {
+export class FcmConnection {
   state: "connecting" | "ready" | "retired" = "connecting";
   /** Missing while a tunnel is being opened. */
   #session: ClientHttp2Session | undefined;

@@ -1,5 +1,5 @@
 import type { NetworkSettings } from "../../proxy.js";
-import { Connection, type Exchange, STREAMS_PER_CONNECTION } from "./connection.js";
+import { type Exchange, FcmConnection, STREAMS_PER_CONNECTION } from "./connection.js";
 
 const MAX_CONNECTIONS = 20;
 const IDLE_LIMIT_MS = 120_000;
@@ -12,7 +12,7 @@ const MAX_STALL_MS = 60_000;
 export class ConnectionPool {
   readonly #origin: string;
   readonly #network: NetworkSettings;
-  #connections: Connection[] = [];
+  #connections: FcmConnection[] = [];
   #waiting: Exchange[] = [];
   #growthResumesAt = 0;
   /** One timer watches all deadlines; a timer per request would cost a tenth of the CPU. */
@@ -63,7 +63,7 @@ export class ConnectionPool {
       return;
     if (ready > 0 && Date.now() < this.#growthResumesAt) return;
     this.#connections.push(
-      new Connection(this.#origin, this.#network, {
+      new FcmConnection(this.#origin, this.#network, {
         onChange: () => this.#dispatch(),
         onConnectFailure: (error) => {
           this.#growthResumesAt = Date.now() + GROWTH_PAUSE_MS;
@@ -73,7 +73,7 @@ export class ConnectionPool {
     );
   }
 
-  #count(state: Connection["state"]): number {
+  #count(state: FcmConnection["state"]): number {
     return this.#connections.reduce((count, connection) => count + Number(connection.state === state), 0);
   }
 

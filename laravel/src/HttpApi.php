@@ -13,7 +13,7 @@ use Throwable;
  *
  * @internal
  */
-final class Connection
+final class HttpApi
 {
     private const WAITS_MS = [250, 1000];
 
