@@ -1,11 +1,11 @@
 import { expect, test, vi } from "vitest";
 import { exitCodeOf, summarise } from "../../harness/run/results.js";
-import { runLab } from "../../harness/run/runLab.js";
 import { FAULTS } from "../../simulators/phone/faults.js";
+import { expectCaught } from "./builtInSuites.js";
 import { sharedSimulator } from "./simulation.js";
 
 vi.setConfig({ maxConcurrency: 3, testTimeout: 240_000 });
-const { openLab } = sharedSimulator();
+const simulator = sharedSimulator();
 
 /** Fault to the platform, the one scenario that is run, and what its failure must say. */
 const CAUGHT_BY = {
@@ -40,10 +40,7 @@ test("every fault has a scenario that catches it", () => {
 test.concurrent.for(Object.entries(CAUGHT_BY))(
   "the suites fail on $0",
   async ([fault, [platform, filter, reason]], { expect, onTestFinished }) => {
-    const { lab } = await openLab({ fault, phones: [{ name: fault, platform }] }, onTestFinished);
-    lab.file.timeouts.event = 5;
-    const run = await runLab(lab, { filter });
-    expect(run.phones[0].tests).toMatchObject([{ status: "failed", reason: expect.stringMatching(reason) }]);
+    const run = await expectCaught(simulator, platform, fault, filter, reason, onTestFinished);
     expect(exitCodeOf(summarise(run))).toBe(1);
   },
 );

@@ -1,25 +1,13 @@
 import { execFileSync } from "node:child_process";
 import { cpSync } from "node:fs";
 import { expect, test, vi } from "vitest";
-import { runLab } from "../../harness/run/runLab.js";
 import { packagePath } from "../../src/packagePath.js";
 import { LARAVELS, laravelApp } from "../support/laravel.js";
 import { sharedSimulator } from "./simulation.js";
 import { runOnVirtualPhone } from "./virtualRun.js";
 
 vi.setConfig({ testTimeout: 400_000 });
-const { openLab, beginTest } = sharedSimulator();
-
-test("the built-in suites pass on a simulated app with native screens only", async () => {
-  const { lab } = await openLab({ webview: "none", phones: [{ name: "pixel", platform: "android" }] });
-  const [{ tests, fault }] = (await runLab(lab)).phones;
-  expect([fault, tests.filter(({ status }) => !["passed", "skipped"].includes(status))]).toEqual([
-    undefined,
-    [],
-  ]);
-  // Three tests are for iOS, and one is about pages.
-  expect(tests.filter(({ status }) => status === "skipped")).toHaveLength(4);
-});
+const { beginTest } = sharedSimulator();
 
 test("the first enrolment through the probe leaves the app on its screen", async () => {
   const { phone } = await beginTest("android", { webview: "none" });

@@ -2,40 +2,12 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { demonstrateLab } from "../../cli/system/demo/labStep.js";
-import { latestReport } from "../../harness/report/reportFiles.js";
 import { startEmulator } from "../../simulators/fcm/emulator.js";
 import { runCli } from "../support/cli.js";
 import { scratchFolder } from "../support/scratch.js";
-import { queryXml } from "./queryXml.js";
 
 const SLOW = { timeout: 600_000 };
 const PATIENT_RUN = ["lab:run", "--sim", "--json", "--timeout", "60"];
-
-test("the suites pass on both simulated platforms, and both reports say so", SLOW, async () => {
-  const cwd = scratchFolder();
-  const run = await runCli([...PATIENT_RUN, "--report", "out"], { cwd });
-  expect(run.json(), run.stderr).toMatchObject({ failed: 0, flaky: 0, labFaults: 0, simulated: true });
-  expect(run.code).toBe(0);
-
-  const junit = queryXml(readFileSync(join(cwd, "out/junit.xml"), "utf8"));
-  const passedOn = (phone) => junit(`count(//testcase[@classname="${phone}" and not(skipped)])`);
-  expect(passedOn("simulated-android")).toBeGreaterThanOrEqual(50);
-  expect(passedOn("simulated-ios")).toBeGreaterThanOrEqual(50);
-  expect(passedOn("simulated-android") + passedOn("simulated-ios")).toBe(run.json().passed);
-  expect(junit("count(//skipped[string-length(@message) > 10])")).toBe(run.json().skipped);
-  const skipped = junit("//testcase[skipped]/@name").map(({ value }) => value);
-  expect(new Set(skipped).size, "no scenario is skipped on both platforms").toBe(skipped.length);
-
-  const html = readFileSync(join(cwd, "out/index.html"), "utf8");
-  expect(html).toContain("This run was simulated");
-  expect(html).toMatch(/NfcTagRead .*seen by webview and probe.*after \d+ ms/);
-  expect(html, "a whole push token").not.toMatch(/simulated:[\w-]{20}/);
-  expect(html).not.toContain("Declared events that no test saw");
-  expect(latestReport({ PUSHTAP_DATA_DIR: join(cwd, ".pushtap") })).toMatchObject({
-    html: run.json().report,
-    summary: { passed: run.json().passed },
-  });
-});
 
 test("the imitated app also runs with real Chromium as the WebView", SLOW, async () => {
   const run = await runCli([

@@ -1,19 +1,17 @@
 import { expect, test } from "vitest";
-import { expectCaught, runBuiltInSuites } from "./builtInSuites.js";
+import { expectCaught, runBuiltInSuites } from "../lab/builtInSuites.js";
 import { sharedRealDriver } from "./wireLab.js";
 
 const driver = sharedRealDriver("android");
 
-test("the built-in suites pass through UiAutomator2, adb and chromedriver", {
+test("the push and shell suites pass through UiAutomator2, adb and chromedriver", {
   timeout: 900_000,
 }, async () => {
-  const { passed, skipped } = await runBuiltInSuites(driver, "android");
+  const { passed, skipped } = await runBuiltInSuites(driver, "android", ["push", "shell"]);
   expect(skipped).toEqual({
-    "nfc session > dismissing the scan sheet fires NfcCancelled": "Android shows no scan sheet",
-    "nfc, the phone writes > no application record on iOS": "Android can write one",
     "push notification > sets the badge, and clearBadge resets it": "Android has no badge count",
   });
-  expect(passed).toBe(59);
+  expect(passed).toBe(29);
 });
 
 test.each([

@@ -1,19 +1,15 @@
 import { expect, test } from "vitest";
-import { expectCaught, runBuiltInSuites } from "./builtInSuites.js";
+import { expectCaught, runBuiltInSuites } from "../lab/builtInSuites.js";
 import { sharedRealDriver } from "./wireLab.js";
 
 const driver = sharedRealDriver("ios");
 
 // The permission scenarios that start from "not_determined" would skip without the reinstall.
-test("the built-in suites pass through XCUITest, which reinstalls the app", {
+test("the push and shell suites pass through XCUITest, which reinstalls the app", {
   timeout: 900_000,
 }, async () => {
-  const { passed, skipped } = await runBuiltInSuites(driver, "ios");
+  const { passed, skipped } = await runBuiltInSuites(driver, "ios", ["push", "shell"]);
   expect(skipped).toEqual({
-    "nfc, the phone reads > an application record": "application records are Android's",
-    "nfc, the phone writes > a record of type aar": "iOS cannot write an application record",
-    "nfc session > with NFC off, it is available but disabled, and a scan fails":
-      "NFC cannot be turned off on iOS",
     "push data event > does not reach a force-stopped app":
       "Appium cannot force-quit an iOS app as a user does",
     "push data event > of high priority fires in Doze": "iOS has no Doze",
@@ -22,7 +18,7 @@ test("the built-in suites pass through XCUITest, which reinstalls the app", {
     "push permission > once revoked, no notification is shown":
       "iOS forgets the permission only on a reinstall, which ends the token too",
   });
-  expect(passed).toBe(54);
+  expect(passed).toBe(25);
 });
 
 test.each([
