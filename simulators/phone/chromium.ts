@@ -44,7 +44,6 @@ export class Chromium implements Required<WebEngine> {
   patienceMs = 60_000;
   #tab!: Tab;
   #isOffline = false;
-  readonly #isRemote = ({ origin }: URL): boolean => this.watch !== undefined && origin !== this.watch.origin;
   #chromedriver: Promise<Chromedriver> | undefined;
 
   private constructor({ context, devToolsPort }: LaunchedBrowser, close: Close) {
@@ -100,13 +99,9 @@ export class Chromium implements Required<WebEngine> {
     );
   }
 
-  /** Playwright's own offline mode would also cut the page off from the app's PHP. */
-  async setOffline(isOffline: boolean): Promise<void> {
-    if (isOffline === this.#isOffline) return;
+  setOffline(isOffline: boolean): Promise<void> {
     this.#isOffline = isOffline;
-    if (isOffline) await this.context.route(this.#isRemote, (route) => route.abort("internetdisconnected"));
-    else await this.context.unroute(this.#isRemote);
-    await this.#tellNavigator();
+    return this.#tellNavigator();
   }
 
   /** Sends a command of the Chrome DevTools Protocol to the page. */

@@ -17,7 +17,7 @@ export interface WebEngine {
   screenshot?(): Promise<string>;
   /** Stops the page's timers, so that it does nothing more by itself. */
   quieten?(): Promise<void>;
-  /** While offline, the page reaches only the app. */
+  /** Tells the page, through `navigator.onLine`. The app decides which of its requests fail. */
   setOffline?(isOffline: boolean): Promise<void>;
   /** Drops the page and its session storage, as the end of the app's process does. */
   discard(): Promise<void>;

@@ -1,26 +1,18 @@
 import { once } from "node:events";
-import { cpSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
-import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { afterAll, test as base, beforeAll, describe, expect, onTestFinished } from "vitest";
-import { openConnection } from "../../harness/phones/connection.js";
+import { test as base, describe, expect, onTestFinished } from "vitest";
 import { PhoneTest } from "../../harness/phones/phoneTest.js";
-import { labServices } from "../../harness/run/labServices.js";
 import "../../harness/run/matchers.js";
 import { runLab } from "../../harness/run/runLab.js";
 import { withStubs } from "../../harness/simulated/appStubs.js";
-import { openVirtualLab } from "../../harness/simulated/virtualLab.js";
 import { createSender } from "../../src/fcm/delivery/sender.js";
-import { packagePath } from "../../src/packagePath.js";
-import { LARAVELS } from "../support/laravel.js";
 import { scratchFolder } from "../support/scratch.js";
+import { sharedApp, writeApp } from "./seededApp.js";
 import { SYNC } from "./simulation.js";
 
-const [laravel] = LARAVELS;
 const EVENTS = "Native\\Mobile\\Events\\";
 const FILES = {
-  "lab.yaml": "app: { path: ., stubs: stubs.mjs }\nsuites: { builtIn: [core] }",
   "stubs.mjs": `export default {
     "Scale.Weigh": (params, { platform, emit }) => {
       if (params.fail) throw new Error("No scale");
@@ -29,7 +21,7 @@ const FILES = {
     },
     "Device.GetId": { id: "fixed" },
   };`,
-  "routes/web.php": String.raw`<?php
+  "routes/web.php": String.raw`
     $call = fn (string $method, array $params = []) => json_decode(nativephp_call($method, json_encode($params)), true);
     app('events')->listen(fn (Native\Mobile\Events\Camera\PhotoTaken $photo) =>
       $call('File.Move', ['from' => $photo->path, 'to' => storage_path('app/photos/me.jpg')]));
@@ -44,35 +36,19 @@ const FILES = {
     app('router')->get('/photo', fn () => file_get_contents(storage_path('app/photos/me.jpg')));
     app('router')->get('/remote', fn () => '<script>fetch('.json_encode(request('url')).', { mode: "no-cors" })
       .then(() => "reached", () => "failed").then((end) => document.body.append(end, " ", navigator.onLine))</script>Remote ');`,
-  "config/nativephp.php": "<?php return ['deeplink_host' => 'shop.example'];",
+  "config/nativephp.php": "return ['deeplink_host' => 'shop.example'];",
 };
 
 describe("on a virtual phone", () => {
-  let app;
-  let lab;
-  let connection;
-
-  beforeAll(async () => {
-    app = mkdtempSync(join(tmpdir(), "pushtap-"));
-    cpSync(packagePath("examples/laravel-app"), app, {
-      recursive: true,
-      filter: (path) => !path.endsWith("vendor"),
-    });
-    cpSync(laravel.vendor, join(app, "vendor"), { recursive: true });
-    for (const [name, text] of Object.entries(FILES)) writeFileSync(join(app, name), text);
-    const options = { labFile: join(app, "lab.yaml"), phones: [{ name: "a", platform: "android" }] };
-    lab = await openVirtualLab(options, { PATH: process.env.PATH, PUSHTAP_PHP: laravel.php });
-    connection = await openConnection(await lab.planFor(lab.file.phones[0]), labServices(lab, "a"));
-  });
-  afterAll(async () => {
-    await lab?.close();
-    rmSync(app, { recursive: true });
+  const app = sharedApp((folder) => {
+    writeApp(folder, FILES);
+    return { app: { stubs: "app/stubs.mjs" }, suites: { builtIn: ["core"] } };
   });
 
   const test = base.extend({
     // biome-ignore lint/correctness/noEmptyPattern: vitest reads a fixture's needs from this pattern.
     async running({}, use) {
-      const running = new PhoneTest(connection);
+      const running = new PhoneTest(app.connection);
       await running.begin();
       await use(running);
       await running.verify().finally(() => running.end());
@@ -124,7 +100,7 @@ describe("on a virtual phone", () => {
   });
 
   test("a step that meets another prompt names it", async ({ phone }) => {
-    const { timeouts } = connection.plan;
+    const { timeouts } = app.connection.plan;
     const { event } = timeouts;
     onTestFinished(() => Object.assign(timeouts, { event }));
     await phone.call("Dialog.Alert", { title: "Update now" });
@@ -149,7 +125,7 @@ describe("on a virtual phone", () => {
     const route = `/remote?url=http://127.0.0.1:${other.address().port}`;
     await phone.setOffline(true);
     await phone.visit(route);
-    await expect(phone).toShow("Remote failed");
+    await expect(phone).toShow("Remote failed false");
     await phone.setOffline(false);
     await phone.visit(`${route}/again`);
     await expect(phone).toShow("Remote reached true");
@@ -179,7 +155,7 @@ describe("on a virtual phone", () => {
   });
 
   const outcomesOf = async (options) =>
-    (await runLab(lab, options)).phones[0].tests.map(({ status, reason }) => reason ?? status);
+    (await runLab(app.lab, options)).phones[0].tests.map(({ status, reason }) => reason ?? status);
 
   base("the core suite passes", async () => {
     expect(await outcomesOf()).toEqual(Array(14).fill("passed"));
@@ -187,7 +163,7 @@ describe("on a virtual phone", () => {
 
   test("the built-in tests of links skip in an app that sends guests to its sign-in", async ({ phone }) => {
     await phone.call("SecureStorage.Set", { key: "locked", value: "yes" });
-    lab.file.suites.builtIn = ["push", "shell"];
+    app.lab.file.suites.builtIn = ["push", "shell"];
     const skip = expect.stringMatching(/redirects \/\?from=pushtap to \/login: set app.linkRoute/);
     expect(await outcomesOf({ filter: "opens its" })).toEqual(Array(4).fill(skip));
     expect(await outcomesOf({ filter: "opens a deep link" })).toEqual([skip]);

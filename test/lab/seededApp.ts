@@ -55,6 +55,7 @@ export function sharedApp(prepare) {
     shared.model = await install.mock.results.at(-1).value;
     Object.assign(lab.file.timeouts, { event: 60, quiet: 0.05 });
     connection = await openConnection(await lab.planFor(lab.file.phones[0]), labServices(lab, "a"));
+    Object.assign(shared, { lab, connection });
   });
   afterAll(() => Promise.resolve(lab?.close()).finally(scratch.remove));
 
