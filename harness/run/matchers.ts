@@ -78,9 +78,12 @@ expect.extend({
     const { platform } = Phone.partsOf(received).test;
     const look = async (): Promise<string> =>
       (await platform.hasNotification(text, this.isNot)) ? "shown" : "absent";
-    const result = await pollFor(this, received, `The notification "${text}"`, look, "shown");
-    if (!result.pass) await platform.requireSight(text);
-    return result;
+    const { pass } = await pollFor(this, received, `The notification "${text}"`, look, "shown");
+    if (!pass) await platform.requireSight(text);
+    return {
+      pass,
+      message: () => `Expected the phone ${this.isNot ? "not " : ""}to show the notification "${text}".`,
+    };
   },
   async toShow(received: unknown, wanted: string | RegExp) {
     if (!(wanted instanceof RegExp) && !collapse(wanted)) throw new TypeError("toShow needs some text.");

@@ -1,4 +1,5 @@
-import type { Device } from "./device.js";
+import type { App } from "./app.js";
+import type { Prompts } from "./prompts.js";
 
 const QUESTIONS = {
   notifications: "Send You Notifications",
@@ -13,6 +14,11 @@ export const DENY = "Don’t Allow";
 export type Permission = keyof typeof QUESTIONS;
 export const PERMISSIONS = Object.keys(QUESTIONS) as Permission[];
 export type PermissionStatus = "granted" | "denied" | "not_determined";
+
+interface Device {
+  readonly prompts: Prompts;
+  readonly app?: Pick<App, "identity">;
+}
 
 /** What the user has allowed the app, and the system's prompt that asks for it. */
 export class Permissions {

@@ -19,7 +19,7 @@ const CAUGHT_BY = {
     "fires once in a killed app",
     /background PHP runtime did not start/,
   ],
-  "hidden-notification": ["ios", "is shown in the background", /is absent, not shown/],
+  "hidden-notification": ["ios", "is shown in the background", /Expected the phone to show the notification/],
   "notification-fires-event": ["android", "fires no PHP event on receipt", /Expected no event, but/],
   "ignored-deep-link": ["ios", "its url on a warm tap", /The route is \/, not \/orders/],
   "cold-start-loses-link": ["android", "its link on a cold tap", /The route is \/, not \/orders/],

@@ -15,6 +15,6 @@ test("the push and shell suites pass through UiAutomator2, adb and chromedriver"
 });
 
 test.each([
-  ["hidden-notification", "is shown in the background", /is absent, not shown/],
+  ["hidden-notification", "is shown in the background", /Expected the phone to show the notification/],
   ["cold-start-loses-link", "its link on a cold tap", /The route is \/, not \/orders/],
 ])("they fail on %s", (...seeded) => expectCaught(driver, "android", ...seeded));
