@@ -100,7 +100,7 @@ const command: CommandModule = {
       const timeline = follow(phone, output);
       const token = (await launch(phone)) ?? "";
       if (!phone.push.isInBuild) output.warn(NO_PUSH_PLUGIN);
-      if (reload) started.push(await reloadOnSave(phone));
+      if (reload) started.push(await reloadOnSave(phone, tag));
       const service = await startPhoneService({ phone, tray, timeline, emulator, appFolder, port });
       started.push(service);
 

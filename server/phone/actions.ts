@@ -55,15 +55,19 @@ function kill(phone: HandPhone): Promise<void> {
   return ended;
 }
 
-/** Installs the app's latest code. What the app has stored stays. */
-export async function reloadCode(phone: HandPhone, thenOpen: { route?: string } | undefined): Promise<void> {
+/** Installs the app's latest code, and opens the app where it was if it was in front. What it has stored stays. */
+export async function reloadCode(phone: HandPhone, openAt?: { route?: string }): Promise<void> {
   const { device } = phone;
+  const wasAt = device.process === "foreground" ? { route: routeOf(phone) } : phone.reopening;
+  const thenOpen = openAt ?? (wasAt && { ...wasAt });
+  phone.reopening = thenOpen;
   await kill(phone);
   await device.inTurn(async () => {
     // An earlier reload may have opened the app in the meantime.
-    if (device.isRunning && phone.webView.tab) await endApp(phone, "killed");
+    if (device.isRunning) await endApp(phone, "killed");
     await phone.update();
     if (thenOpen) await device.launch(thenOpen.route);
+    if (phone.reopening === thenOpen) phone.reopening = undefined;
   });
 }
 

@@ -22,6 +22,8 @@ export interface HandPhone extends VirtualPhone {
   webView: SharedWebView;
   /** The address that the app has handed to another app, until the person comes back. */
   outside: { url?: string };
+  /** Where a reload that is under way, or that failed, was to open the app. */
+  reopening?: { route?: string };
   /** Installs the code and the plugins that the app has now. */
   update(): Promise<void>;
 }

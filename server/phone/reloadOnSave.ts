@@ -1,23 +1,24 @@
+import { realpathSync } from "node:fs";
 import { watchFiles } from "../../harness/host/watchFiles.js";
 import { messageOf } from "../../src/errors.js";
 import { reloadCode } from "./actions.js";
-import { type HandPhone, routeOf } from "./handPhone.js";
+import type { HandPhone } from "./handPhone.js";
 
-/** Reloads the app's code whenever one of its files is saved. An app that was in front returns to its route. */
-export async function reloadOnSave(phone: HandPhone): Promise<{ close(): Promise<void> }> {
-  const { app, device, journal } = phone;
-  const watch = await watchFiles([app.php.setup.source]);
+/** Reloads the app's code whenever one of its files is saved. A tag that is kept in its folder is no code. */
+export async function reloadOnSave(
+  phone: HandPhone,
+  tagFiles: readonly string[] = [],
+): Promise<{ close(): Promise<void> }> {
+  const { app, journal } = phone;
+  const watch = await watchFiles(
+    [app.php.setup.source],
+    tagFiles.map((file) => realpathSync.native(file)),
+  );
   const closing = new AbortController();
   async function follow(): Promise<never> {
-    // After a save that broke the app, the next one opens it where it was.
-    let thenOpen: { route?: string } | undefined;
     for (;;) {
       await watch.changes(closing.signal);
-      if (device.process === "foreground") thenOpen = { route: routeOf(phone) };
-      try {
-        await reloadCode(phone, thenOpen);
-        thenOpen = undefined;
-      } catch (error) {
+      await reloadCode(phone).catch((error: unknown) => {
         journal.add({
           type: "exception",
           kind: "halt",
@@ -26,7 +27,7 @@ export async function reloadOnSave(phone: HandPhone): Promise<{ close(): Promise
           file: "",
           line: 0,
         });
-      }
+      });
     }
   }
   const following = follow().catch(() => {});

@@ -71,8 +71,8 @@ test("a person pushes to the app, taps a notification and sees PHP throw", LONG,
 
 test("a person answers the prompt for notifications, and holds tags to the phone", LONG, async () => {
   const app = laravelApp(laravel, { "resources/views/home.blade.php": FORM }, "laravel-app");
-  const tagFile = join(scratchFolder(), "tag.json");
-  const { page, screen, seen } = await startPhone(app, "--platform", "ios", "--tag", tagFile, "--no-reload");
+  const tagFile = join(app, "tag.json");
+  const { page, screen, seen } = await startPhone(app, "--platform", "ios", "--tag", tagFile);
   expect(seen.stderr).toContain(`${tagFile} does not exist`);
   const [tags, timeline] = [card(page, "Tags"), card(page, "Timeline")];
   const callNative = async (method) => {
@@ -106,6 +106,7 @@ test("a person answers the prompt for notifications, and holds tags to the phone
   await press(tags, `Hold ${tagFile} to the phone`);
   await shows(timeline, "NfcTagErased");
   expect((await runCli(["nfc:read", "--sim", tagFile, "--json"])).json().content).toBe("");
+  expect(await timeline.innerText(), "a change to a tag reloads nothing").not.toContain("killed");
 });
 
 test("a folder that is no app is refused with the fix", async () => {

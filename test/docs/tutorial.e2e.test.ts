@@ -62,12 +62,11 @@ test("the tutorial leads from an empty folder to a passing test", { timeout: 400
   await inTerminal(code(4), project, /Server running/);
 
   const page = await openPage(/http:\S+#key=\S+/.exec(printed)[0]);
-  const [screen, canvas] = [card(page, "Screen"), page.locator("canvas")];
-  const pageShows = (text) => expect.poll(() => canvas.textContent()).toContain(text);
-  const pressOnPage = async (label) => {
-    await pageShows(label);
-    await canvas.locator("button", { hasText: label }).press("Enter");
-  };
+  const [screen, app] = [card(page, "Screen"), page.frameLocator("iframe")];
+  const pageShows = (text) => app.getByText(text).waitFor();
+  const pressOnPage = (label) => app.getByText(label).click();
+  await pageShows("Allow notifications");
+  const reloading = page.waitForEvent("framedetached");
 
   const provider = join(project.cwd, "phone-app/app/Providers/AppServiceProvider.php");
   const source = readFileSync(provider, "utf8");
@@ -75,7 +74,7 @@ test("the tutorial leads from an empty folder to a passing test", { timeout: 400
     provider,
     source.replace(/boot\(\): void\s+\{\n/, (start) => start + code(5, "php")),
   );
-  await Promise.all([page.waitForResponse(/actions$/), press(page, "Reload code")]);
+  await reloading;
   await pressOnPage("Allow notifications");
   await expect.poll(() => run(5)).toMatch(/\b42\b/);
 
