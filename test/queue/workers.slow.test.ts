@@ -38,7 +38,7 @@ test("a worker that stalls for longer than its timeout and its locks repeats not
 
 test("200 sends with 200 translations of 3.5 KB go out under a 256 MB heap", async () => {
   const { fcm, env, store, submit } = await setUp();
-  const locale = (index) => `de-${String.fromCharCode(81 + (index % 10), 65 + Math.floor(index / 10))}`;
+  const locale = (index) => `q${String.fromCharCode(97 + Math.floor(index / 10), 97 + (index % 10))}`;
   const translations = Object.fromEntries(
     Array.from({ length: 200 }, (_, index) => [locale(index), { body: `✓${index}`.padEnd(3_500, "x") }]),
   );
