@@ -1,4 +1,4 @@
-import { createHash } from "node:crypto";
+import { hash } from "node:crypto";
 import type { Platform } from "../../src/fcm/request/device.js";
 
 export interface Device {
@@ -55,7 +55,7 @@ export type StoredDevice = [
 
 /** A short digest of the token. The indexes hold it, as it is a tenth of the token's size. */
 export function idOf(token: string): string {
-  return createHash("sha256").update(token).digest("base64url").slice(0, 16);
+  return hash("sha256", token, "base64url").slice(0, 16);
 }
 
 export function unpack(stored: string): StoredDevice {

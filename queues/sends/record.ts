@@ -75,6 +75,8 @@ export interface SendRecord {
   cursor?: string;
   unread?: number;
   causes: Cause[];
+  /** The send is tried before it is stored, so nothing can cancel it yet. */
+  isUnstored?: true;
   /** The one user whom all recipients belonged to when the send was stored. */
   owner?: string;
   /** Rises whenever a user is taken out of the send. */
@@ -191,6 +193,7 @@ export function withLargeData<Result>(
   record: SendRecord,
   work: (whole: SendRecord) => Promise<Result>,
 ): Promise<Result> {
+  if (record.unreadBytes === 0) return work(record);
   return turns.read(record.unreadBytes, async () => work(await wholeRecord(redis, record)));
 }
 

@@ -114,7 +114,10 @@ async function stageSend(
   }
 
   const inRegistry = audience.kind === "users" || audience.kind === "all";
-  const spec = { ...specOf(send, stage.total, noun), keepsAccepted: options.keepAccepted, hasOwnText };
+  const spec = Object.assign(specOf(send, stage.total, noun), {
+    keepsAccepted: options.keepAccepted,
+    hasOwnText,
+  });
   if (spec.content.track) spec.content = { ...spec.content, track: id };
   const specJson = JSON.stringify(spec);
   const description = {
@@ -129,8 +132,7 @@ async function stageSend(
     brief: specJson.length > SMALL_SEND_BYTES ? briefOf(spec) : undefined,
     collapse: collapseNameOf(send.content),
     orderedAt: job && Math.max(job.dueAt, schedule.at ?? 0),
-    holdsJob: job?.attempt === "unsettled",
-    isQuiet: job && job.attempt !== "unsettled",
+    job: job && (job.attempt ?? "untried"),
     idempotencyKey: idempotencyKey && createHash("sha256").update(idempotencyKey).digest("base64url"),
     fingerprint: fingerprint?.digest("base64url"),
   };

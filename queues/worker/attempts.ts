@@ -40,7 +40,7 @@ export class Attempts {
   readonly #store: Store;
   readonly #settings: FcmSettings;
   readonly #clients = new Map<string, FcmClient>();
-  /** The projects whose latest messages from this worker were accepted. */
+  /** The projects that this worker does not know to be paused. */
   readonly healthyProjects = new Set<string>();
 
   constructor(store: Store, settings: FcmSettings) {
@@ -79,14 +79,14 @@ export class Attempts {
     if (isExpired) {
       for (const recipient of recipients) results.finish(recipient, { outcome: "failed", ...EXPIRED });
     } else if (client) {
-      for (const out of (await exclusionsOf(this.#store.redis, record, recipients)).keys())
-        results.finish(out, CANCELLED);
+      const excluded = record.exclusions ? await exclusionsOf(this.#store.redis, record, recipients) : [];
+      for (const [out] of excluded) results.finish(out, CANCELLED);
       for (const entry of results.left.filter(isUserEntry)) results.finish(entry, NO_DEVICES);
       const collapse = collapseNameOf(spec.content);
       const newest = collapse ? new NewestWins(this.#store.redis, record, collapse) : undefined;
-      await this.#send(client, record, results, signal, newest)
-        .finally(() => newest?.end())
-        .catch((error: unknown) => (results.error = error));
+      const keepError = (error: unknown): unknown => (results.error ??= error);
+      await this.#send(client, record, results, signal, newest).catch(keepError);
+      if (newest) await newest.end().catch(keepError);
     } else {
       const message = `A worker has no key for the project "${project}". Give every worker the same FIREBASE_CREDENTIALS settings.`;
       results.pauseReason = { code: "NO_CREDENTIALS", message };
@@ -118,8 +118,7 @@ export class Attempts {
     );
     const recheck = async (released: readonly Recipient[]): Promise<readonly Recipient[]> => {
       const wanted = await stillTheirs(released);
-      if (!newest) return wanted;
-      const superseded = new Set(await newest.superseded(wanted));
+      const superseded = new Set(await newest?.superseded(wanted));
       for (const recipient of superseded) results.finish(recipient, SUPERSEDED);
       return wanted.filter((recipient) => !superseded.has(recipient));
     };
@@ -135,7 +134,7 @@ export class Attempts {
         // A few users may turn out to have thousands of devices.
         urgent: isExpress(record) && recipients.length <= EXPRESS_SIZE,
         signal,
-        recheck,
+        recheck: newest ? recheck : stillTheirs,
         onVerdict(recipient, verdict) {
           newest?.observe(recipient, verdict);
           onVerdict(recipient, verdict);

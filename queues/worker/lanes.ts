@@ -59,7 +59,7 @@ export class Lanes {
   async abortEnded(): Promise<void> {
     const now = Date.now();
     const slow = [...this.#admissions].filter(({ record }) => now - record.readAt > CHECK_AFTER_MS);
-    const ids = [...new Set(slow.map(({ record }) => record.summary.id))];
+    const ids = [...new Set(slow.flatMap(({ record }) => (record.isUnstored ? [] : record.summary.id)))];
     const read = async (id: string) =>
       [id, await this.#redis.hmget(keys.send(id), "ending", "exclusions")] as const;
     const states = new Map(await Promise.all(ids.map(read)));

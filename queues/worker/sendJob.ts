@@ -9,9 +9,8 @@ import type { Store } from "../store.js";
 import type { RawJob } from "./consumer.js";
 import type { Runner } from "./runner.js";
 
-/** Returns when the job was due, by the clock of the client that added it. */
-async function dueTimeOf({ redis, jobs }: Store, { id, timestamp, delayMs }: RawJob): Promise<number> {
-  const noted = delayMs > 0 && (await redis.hget(jobs.queues.express.toKey(id), "dueAt"));
+/** Returns when the job was due. `noted` is what `startDue.lua` saw of a delayed job. */
+function dueTimeOf({ timestamp, delayMs }: RawJob, noted: string | null): number {
   return Math.min(Date.now(), Number(noted) || Math.round(timestamp + delayMs) || Date.now());
 }
 
@@ -28,8 +27,21 @@ function unstoredRecord(id: string, send: PreparedSend, project: string, dueAt: 
     skipped: 0,
     pending: 1,
   } as const;
-  const times = { now, readAt: now, createdAt: now, dueAt };
-  return { ...times, summary, spec: specOf(send), project, round: 0, size: 1, unreadBytes: 0, causes: [] };
+  const spec = specOf(send);
+  return {
+    now,
+    readAt: now,
+    createdAt: now,
+    dueAt,
+    summary,
+    spec,
+    project,
+    round: 0,
+    size: 1,
+    unreadBytes: 0,
+    causes: [],
+    isUnstored: true,
+  };
 }
 
 /**
@@ -45,8 +57,10 @@ export async function takeSendJob(
   const id = hash("sha256", `${job.id}:${job.timestamp}`).slice(0, 32);
   const { audience, schedule, content } = send;
   const project = store.projects.nameOf(send.project);
+  const noted =
+    job.delayMs > 0 ? await store.redis.hget(store.jobs.queues.express.toKey(job.id), "dueAt") : null;
   // The request's delay and TTL count from when the job was due, not from when a worker took it.
-  const dueAt = (await dueTimeOf(store, job)) + (schedule.delayMs ?? 0);
+  const dueAt = dueTimeOf(job, noted) + (schedule.delayMs ?? 0);
   const save = async (attempt?: "accepted" | "unsettled"): Promise<SendRecord | undefined> => {
     const { record, ended } = await storeSend(store, send, {}, { id, dueAt, attempt });
     runner.announce(ended);

@@ -7,6 +7,7 @@ import { eventGuardOf } from "../../src/fcm/message/eventGuard.js";
 import type { Environment } from "../../src/settings/environment.js";
 import { sendHeartbeat } from "../heartbeat.js";
 import { projectQueueName, projectsWithQueues, QUEUE_NAMES } from "../jobs.js";
+import { keys } from "../keys.js";
 import type { Log } from "../log.js";
 import { bullOptions } from "../redis/connection.js";
 import { monitorRedis } from "../redis/monitor.js";
@@ -61,6 +62,8 @@ export async function runWorker(environment: Environment, log: Log): Promise<Run
   };
   await sendHeartbeat(store.redis, heartbeat);
   await startDueSends(store);
+  for (const name of store.projects.names)
+    if (!(await store.redis.exists(keys.pause(name)))) runner.attempts.healthyProjects.add(name);
 
   const { isReady, canDrain, onError } = monitorRedis(store, log);
 

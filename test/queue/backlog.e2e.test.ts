@@ -112,6 +112,18 @@ test("a queue with BullMQ's own rate limit is not taken in batches", async () =>
   expect(await queue.getCompletedCount()).toBe(2);
 });
 
+test("a job's send does not wait behind the rest of the backlog", async () => {
+  const { fcm, redis, registry, addWorker } = await setUp({ PUSHTAP_RATE_LIMIT: "20" });
+  const { queue } = otherClient(redis);
+  await registry.put({ token: "phone", user: "42" });
+  await queue.addBulk(
+    Array.from({ length: 3_000 }, () => ({ name: "send", data: { to: { user: 42 }, title: "x" } })),
+  );
+  await addWorker();
+  await expect.poll(() => fcm.inbox.totals().arrivals).toBeGreaterThan(0);
+  expect(await queue.getCompletedCount()).toBeLessThan(3_000);
+});
+
 test("a worker that is stopped in a backlog repeats none of it", async () => {
   const { fcm, redis, addWorker } = await setUp();
   const { queue } = otherClient(redis);

@@ -1,18 +1,21 @@
 import { expect, test } from "vitest";
 import { keys } from "../../queues/keys.js";
 import { getSend, waitForSend } from "../../queues/sends/manage.js";
+import { submitSend } from "../../queues/sends/submit.js";
 import { startDueSends } from "../../queues/worker/maintenance.js";
+import { prepareMany } from "../../src/fcm/message/prepare.js";
 import { startQueue, tokens } from "../support/push.js";
 import { otherClient } from "./support.js";
 
-/** A worker that FCM has answered once, and which therefore tries a single message before it stores it. */
+/** A worker that has finished one send, which was stored before it was tried. */
 async function setUp() {
   const { fcm, redis, store, addWorker } = await startQueue();
   const { queue, idOf } = otherClient(redis);
   const add = (token, more) => queue.add("send", { to: { token }, title: "Hello", ...more });
   const finished = async (job) => waitForSend(store, await idOf(await job));
   await addWorker();
-  return { fcm, store, queue, add, idOf, finished, first: await finished(add("first")) };
+  const { id } = await submitSend(store, prepareMany({ to: { token: "first" }, title: "Hello" }));
+  return { fcm, store, queue, add, idOf, finished, first: await waitForSend(store, id) };
 }
 
 test("a message that is sent before it is stored leaves the same record, totals and webhook", async () => {

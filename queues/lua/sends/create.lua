@@ -46,13 +46,13 @@ return forEachSend(function(new, stageJson, spec)
     redis.call('ZADD', unfinished, score, id)
     -- A send that expires before it is due ends at its expiry.
     local waitMs = math.max(0, math.min(startsAt, new.expiresAt or startsAt) - now)
-    if new.holdsJob then
+    if new.job == 'unsettled' then
       redis.call('ZADD', open, now + CHECK_NEW_AFTER_MS, id)
     elseif waitMs > 0 and everyWorkerUnderstands('timetable') then
       redis.call('ZADD', open, now + waitMs, id)
     else
-      ensureStartJob(waitMs + CHECK_NEW_AFTER_MS)
+      ensureStartJob(waitMs + CHECK_NEW_AFTER_MS, new.job)
     end
   end
-  return { 'created', ended, not new.isQuiet and (snapshot()) }
+  return { 'created', ended, (not new.job or new.job == 'unsettled') and (snapshot()) }
 end)

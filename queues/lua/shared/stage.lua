@@ -1,8 +1,8 @@
 -- Makes the recipients of a `Stage` part of the current send.
-local stage, staged
+local stage, staged, stageJson
 
 local function useStage(json)
-  stage = cjson.decode(json)
+  if json ~= stageJson then stage, stageJson = cjson.decode(json), json end
   local key = prefix .. 'stage:' .. stage.id
   staged = stage.stored and {
     [key .. ':chunks'] = { chunks, 'HLEN', stage.stored.chunks },

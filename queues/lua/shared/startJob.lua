@@ -4,7 +4,7 @@ local express = bullPrefix .. ':pushtap:'
 
 -- Leaves what BullMQ's addStandardJob leaves.
 local maxEvents = {}
-local function addStartJob(queue, data)
+local function addStartJob(queue, data, push)
   local jobId = 'start-' .. id
   if not maxEvents[queue] then
     local limit, isPaused = unpack(redis.call('HMGET', queue .. 'meta', 'opts.maxLenEvents', 'paused'))
@@ -14,7 +14,7 @@ local function addStartJob(queue, data)
   end
   redis.call('HSET', queue .. jobId, 'name', 'start', 'data', data, 'timestamp', nowText, 'delay', '0', 'priority', '0',
     'opts', '{"attempts":0,"removeOnComplete":true,"removeOnFail":true}')
-  redis.call('LPUSH', queue .. 'wait', jobId)
+  redis.call(push, queue .. 'wait', jobId)
   redis.call('XADD', queue .. 'events', '*', 'event', 'added', 'jobId', jobId, 'name', 'start')
   redis.call('XADD', queue .. 'events', '*', 'event', 'waiting', 'jobId', jobId)
 end
@@ -31,7 +31,8 @@ local function ownQueueOf(project)
 end
 
 -- Does nothing for a send that has its job, or has ended. A worker looks at the send again after `checkAfterMs`.
-local function ensureStartJob(checkAfterMs)
+-- A send that `hasQueued` as another client's job does not wait in the same queue twice.
+local function ensureStartJob(checkAfterMs, hasQueued)
   local project, ending, size, firstJob = unpack(redis.call('HMGET', send, 'project', 'ending', 'size', 'job'))
   if not project or ending then return end
   redis.call('ZADD', open, now + checkAfterMs, id)
@@ -41,5 +42,5 @@ local function ensureStartJob(checkAfterMs)
   local own = ownQueueOf(project)
   if redis.call('EXISTS', express .. 'start-' .. id, (own or express) .. 'start-' .. id) > 0 then return end
   local queue = own and everyWorkerUnderstands('queue:' .. project) and own or express
-  addStartJob(queue, '{"v":1,"send":"' .. id .. '","size":' .. size .. '}')
+  addStartJob(queue, '{"v":1,"send":"' .. id .. '","size":' .. size .. '}', hasQueued and queue == express and 'RPUSH' or 'LPUSH')
 end
