@@ -103,7 +103,7 @@ function reporterFor(suites: Suites, names: RegExp | undefined): Reporter {
     async onTestRunEnd(_, unhandled) {
       for (const { message } of unhandled) await failure("", "no error escapes the tests", message);
     },
-    onUserConsoleLog: ({ content }) => void process.stdout.write(content),
+    onUserConsoleLog: ({ content }) => void process.stdout.write(stripVTControlCharacters(content)),
   };
 }
 
