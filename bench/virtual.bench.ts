@@ -8,11 +8,11 @@ import { findBrowsers } from "../simulators/phone/browser/findBrowser.js";
 import { findPhp } from "../simulators/phone/virtual/findPhp.js";
 import { packagePath } from "../src/packagePath.js";
 import { temporaryFolder } from "../src/process/leftovers.js";
-import { type Benchmark, comparison, median } from "./benchmark.js";
+import { type Benchmark, comparison, median, scaled } from "./benchmark.js";
 import { timeLabRun, timeScript } from "./labRun.js";
 import { releasedBuild } from "./released.js";
 
-const ROUNDS = 5;
+const ROUNDS = scaled(5);
 const EXAMPLE = packagePath("examples/laravel-app");
 /** A person reads a verdict before the next save. */
 const READING_MS = 2_000;
