@@ -32,9 +32,9 @@ export function contentsOf(folder) {
 }
 
 /** A virtual phone with the app in front and enrolled, driven without Appium. */
-export async function openPhone({ php }, appFolder, platform = "android") {
-  const emulator = await startEmulator();
-  onTestFinished(emulator.close);
+export async function openPhone({ php }, appFolder, platform = "android", given?) {
+  const emulator = given ?? (await startEmulator());
+  if (!given) onTestFinished(emulator.close);
   const environment = { PATH: process.env.PATH, PUSHTAP_PHP: php };
   const phone = await openVirtualPhone({ appFolder, platform, emulator, environment });
   onTestFinished(phone.close);
