@@ -21,6 +21,8 @@ const STATES = [
   "failed",
 ];
 const PAGE_SIZE = 500;
+/** Pages overlap, since jobs leave a state while it is read. */
+const OVERLAP = 50;
 /** A job that a worker has taken becomes a send, which is searched next. It gets this long to do so. */
 const ACTIVE_PATIENCE_MS = 5_000;
 
@@ -32,13 +34,14 @@ function plainPartOf(text: string): string {
   return text.split(/[^\w:-]/).reduce((longest, part) => (part.length > longest.length ? part : longest));
 }
 
-/** Yields the id, data and state of each job that may hold one of the texts. */
-async function* jobsWith(
+/** Calls `visit` for each job whose data may hold one of the texts. It returns whether it has removed the job. */
+async function visitJobs(
   { redis }: Store,
   queue: Queue,
-  texts: string[],
-): AsyncGenerator<[string, string, string]> {
-  for (const state of STATES) {
+  texts: readonly string[],
+  visit: (id: string, data: string, state: string) => Promise<boolean>,
+): Promise<void> {
+  for (const state of texts.length > 0 ? STATES : []) {
     for (let first = 0, isDone = false; !isDone; ) {
       const reply = await findJobs(
         redis,
@@ -49,9 +52,10 @@ async function* jobsWith(
         ...texts.map(plainPartOf),
       );
       const [count, ids] = reply as [number, string[]];
-      for (const id of ids) yield [id, (await redis.hget(queue.toKey(id), "data")) ?? "null", state];
-      // Pages overlap, since jobs leave a state while it is read.
-      first += Math.max(1, count - ids.length - PAGE_SIZE / 10);
+      const removed = await Promise.all(
+        ids.map(async (id) => visit(id, (await redis.hget(queue.toKey(id), "data")) ?? "null", state)),
+      );
+      first = Math.max(0, first + count - removed.filter(Boolean).length - OVERLAP);
       isDone = count < PAGE_SIZE;
     }
   }
@@ -88,14 +92,15 @@ function requestWithout(person: Person, data: string): string | null {
 export async function forgetInSendJobs(store: Store, person: Person): Promise<void> {
   const queue = store.jobs.queues.express;
   const deadline = Date.now() + ACTIVE_PATIENCE_MS;
-  for await (const [id, data, state] of jobsWith(store, queue, [person.user, ...person.tokens])) {
+  await visitJobs(store, queue, [person.user, ...person.tokens], async (id, data, state) => {
     const rest = requestWithout(person, data);
-    if (rest === data) continue;
+    if (rest === data) return false;
     const isActive = async (): Promise<boolean> => (await queue.getJobState(id)) === "active";
     while (state === "active" && Date.now() < deadline && (await isActive())) await delay(50);
     const isRemoved = rest === null && (await queue.remove(id)) === 1;
     if (!isRemoved) await replaceData(store, queue, id, rest ?? "{}");
-  }
+    return isRemoved;
+  });
 }
 
 function replaceData({ redis }: Store, queue: Queue, id: string, data: string): Promise<unknown> {
@@ -120,13 +125,12 @@ export async function forgetInWebhooks(store: Store, person: Person): Promise<vo
     return holdsToken(data) ? withInner(entry, "data", withoutTokens) : entry;
   });
   const queue = store.jobs.queues.webhooks;
-  for await (const [id, data] of jobsWith(store, queue, tokens)) {
-    if (!holdsToken(data)) continue;
-    await replaceData(
-      store,
-      queue,
-      id,
-      withInner(data, "body", (body) => ({ ...body, data: withoutTokens(body.data) })),
-    );
-  }
+  const withoutInBody = (body: Record<string, unknown>): object => ({
+    ...body,
+    data: withoutTokens(body.data),
+  });
+  await visitJobs(store, queue, tokens, async (id, data) => {
+    if (holdsToken(data)) await replaceData(store, queue, id, withInner(data, "body", withoutInBody));
+    return false;
+  });
 }

@@ -95,7 +95,8 @@ function verdictOf(evidence: Evidence, outcomes: NotedOutcome[]): Verdict {
   const isOwn = owner === user;
   if (isOpened || (isOwn && summary.accepted > 0) || outcomes.some(({ outcome }) => outcome === "accepted"))
     return known(ACCEPTED);
-  if (isWithdrawn && !isFinished(summary)) return known(CANCELLED);
+  // A running send to all may have reached the user before they were taken out.
+  if (isWithdrawn && !isFinished(summary)) return { ...CANCELLED, inferred: summary.accepted > noted };
 
   const others = eligibleDevices(evidence).filter((id) => !outcomes.some(({ device }) => device === id));
   const [worst] = outcomes.toSorted(

@@ -1,4 +1,5 @@
 import { InputError } from "../../src/errors.js";
+import { liveWorkers } from "../heartbeat.js";
 import { exclude } from "../sends/exclusions.js";
 import { cancelSend, getSend } from "../sends/manage.js";
 import { isFinished, type SendSummary } from "../sends/record.js";
@@ -16,6 +17,12 @@ export async function withdrawUser(store: Store, id: string, user: string): Prom
   }
   if (isFinished(summary)) return summary;
   if (owner === user) return cancelSend(store, id);
+  if ((await liveWorkers(store.redis)).older > 0) {
+    throw new InputError(
+      "OLDER_WORKER",
+      "A worker of an older release runs, and would still send to this user. Upgrade it, or cancel the whole send.",
+    );
+  }
   const tokens = (await devicesOf(store.devices(project), user)).map(({ token }) => token);
   await exclude(store.redis, id, "withdrawn", { user, tokens });
   return (await getSend(store, id)).summary;

@@ -7,6 +7,7 @@ import { Runner } from "../../queues/worker/runner.js";
 import { relayOutbox } from "../../queues/worker/webhooks.js";
 import { fcmSettings } from "../../src/fcm/account/settings.js";
 import { otherClient } from "../queue/support.js";
+import { startCluster } from "../support/redis.js";
 import { ANN, crowd, keysHolding, setUpUsers, tokenOf } from "./support.js";
 
 /** Ann's id, her tokens whole or shortened, and her own text. */
@@ -144,4 +145,23 @@ test("webhooks that wait lose the user's tokens, and keep the others'", async ()
   await users.forget(ANN);
   expect(await keysHolding(redis, TRACES)).toEqual([]);
   expect(await keysHolding(redis, /tokens\.dead.*bobPhone/)).toHaveLength(1);
+});
+
+test("a short id is found among many pages of jobs that hold it by chance", async () => {
+  const { users, redis } = await setUpUsers();
+  const { queue } = otherClient(redis);
+  const jobFor = (_, index) => ({ name: "send", data: { to: { user: index % 2 ? 1 : 11 }, title: "1" } });
+  await queue.addBulk(Array.from({ length: 1_200 }, jobFor));
+  await users.forget(1);
+  expect((await queue.getWaiting()).map(({ data }) => data.to.user)).toEqual(Array(600).fill(11));
+});
+
+test("a user is forgotten in a cluster, and while Redis is full", async () => {
+  const [node] = (await startCluster(1)).nodes;
+  const { submit, users } = await setUpUsers({ REDIS_URL: node.url });
+  await Promise.all([...FOR_ANN, ...SHARED].map((request) => submit(request)));
+  await node.client.config("SET", "maxmemory", "1");
+  await users.forget(ANN);
+  expect(await keysHolding(node, /bobPhone/)).toContain("{pushtap}:devices:default");
+  expect(await keysHolding(node, TRACES)).toEqual([]);
 });

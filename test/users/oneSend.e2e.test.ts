@@ -1,4 +1,7 @@
 import { expect, test } from "vitest";
+import { keys } from "../../queues/keys.js";
+import { getSend } from "../../queues/sends/manage.js";
+import { Lanes } from "../../queues/worker/lanes.js";
 import { createSender } from "../../src/fcm/delivery/sender.js";
 import { prepareMany } from "../../src/fcm/message/prepare.js";
 import { trackedLink } from "../../src/fcm/message/tracking.js";
@@ -36,6 +39,27 @@ test("a send to one user is cancelled by that user's id alone", async () => {
   const { id } = await submit({ to: { user: ANN }, delay: "1h" });
   expect(await users.cancel("bob", id)).toMatchObject({ state: "scheduled" });
   expect(await users.cancel(ANN, id)).toMatchObject({ state: "cancelled" });
+});
+
+test("nobody is taken out while a worker of an older release runs, since it would not notice", async () => {
+  const { submit, users, redis } = await setUpUsers();
+  await redis.client.zadd(keys.workers, Date.now() + 600_000, "an older worker");
+  await expect(users.cancel(ANN, (await submit({ to: { all: true } })).id)).rejects.toMatchObject({
+    code: "OLDER_WORKER",
+  });
+});
+
+test("a worker that holds a send's messages stops when a user is taken out, so that it reads them again", async () => {
+  const { submit, users, store } = await setUpUsers();
+  const { id } = await submit({ to: { tokens: [PHONE, BOB] } });
+  const lanes = new Lanes(store.redis);
+  await lanes.run({ ...(await getSend(store, id)), readAt: 0 }, 2, async (_, signal) => {
+    await lanes.abortEnded();
+    expect(signal.aborted).toBe(false);
+    await users.cancel(ANN, id);
+    await lanes.abortEnded();
+    expect(signal.aborted).toBe(true);
+  });
 });
 
 test("nobody can be taken out of a send to a topic", async () => {
