@@ -5,7 +5,7 @@ import { packagePath } from "../../src/packagePath.js";
 import { LARAVELS } from "../support/laravel.js";
 import { delivered, installBackend, startPushtap } from "./support.js";
 
-const PAGES = ["laravel", "laravel-testing", "laravel-moving"];
+const PAGES = ["laravel", "laravel-testing", "laravel-moving", "users"];
 /** The classes that an example may use without importing them. */
 const KNOWN = [
   "App\\Events\\SyncNeeded",
