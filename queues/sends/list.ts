@@ -25,7 +25,7 @@ const readSection = luaScript(["shared/place", "sends/listSection"]);
 const readUser = luaScript(["shared/place", "sends/listUser"]);
 const setOnce = luaScript("setOnce", { evenWhenFull: true });
 
-async function indexOldSends({ redis }: Store): Promise<void> {
+export async function indexOldSends({ redis }: Store): Promise<void> {
   if (await redis.exists(keys.sendsIndexed)) return;
   for (let cursor = "0", isDone = false; !isDone; isDone = cursor === "0") {
     const [next, flat] = await redis.zscan(keys.recentSends, cursor, "COUNT", PAGE_SIZE);

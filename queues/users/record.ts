@@ -2,6 +2,7 @@
 import { keys } from "../keys.js";
 import { luaScript } from "../redis/script.js";
 import { isExcluded } from "../sends/exclusions.js";
+import { indexOldSends } from "../sends/list.js";
 import { readNotes } from "../sends/outcomes.js";
 import { detailsOf, readRecord } from "../sends/record.js";
 import { read } from "../sends/scripts.js";
@@ -58,6 +59,7 @@ export async function readUser(
   user: string,
   { limit, cursor }: RecordQuery,
 ): Promise<UserRecord> {
+  await indexOldSends(store);
   const [holdings, isNamed] = await Promise.all([
     holdingsOf(store, user),
     store.redis.exists(keys.sendsOfUser(user)),

@@ -20,8 +20,14 @@ async function serviceMetrics(store: Store): Promise<Registry> {
     gauge("workers", "Workers seen in the last 10 s").set(workers);
     gauge("open_sends", "Sends that are scheduled, sending or paused").set(openSends);
     const devices = gauge("devices", "Registered devices", ["project"]);
-    const paused = gauge("project_paused", "1 while the project's key is refused or FCM cannot be reached", ["project"]);
-    const jobs = gauge("jobs", "BullMQ jobs. A failed one in pushtap-webhooks is a webhook that ran out of attempts", ["queue", "state"]);
+    const paused = gauge("project_paused", "1 while the project's key is refused or FCM cannot be reached", [
+      "project",
+    ]);
+    const jobs = gauge(
+      "jobs",
+      "BullMQ jobs. A failed one in pushtap-webhooks is a webhook that ran out of attempts",
+      ["queue", "state"],
+    );
     const messages = new Counter({
       name: "pushtap_messages_total",
       help: "Queued messages that reached an outcome",

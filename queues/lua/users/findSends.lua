@@ -28,32 +28,45 @@ local function mayHold(key, lengthCommand, smallLength, ...)
   return length > smallLength or length > 0 and holds(table.concat(redis.call(...)), wanted.traces)
 end
 
-local function partsMayHold(send)
+local function tokensMayHold(send)
   local chunks, lists = send .. ':chunks', { send .. ':failed', send .. ':rejected', send .. ':accepted' }
-  if redis.call('EXISTS', chunks, send .. ':outcomes', send .. ':users', unpack(lists)) == 0 then return false end
+  if redis.call('EXISTS', chunks, unpack(lists)) == 0 then return false end
   for _, list in ipairs(lists) do
     if mayHold(list, 'LLEN', 100, 'LRANGE', list, 0, -1) then return true end
   end
-  return mayHold(chunks, 'HLEN', 1, 'HVALS', chunks) or redis.call('HEXISTS', send .. ':outcomes', 'u' .. wanted.user) == 1
-    or redis.call('SISMEMBER', send .. ':users', wanted.user) == 1
+  return mayHold(chunks, 'HLEN', 1, 'HVALS', chunks)
 end
 
-local cursor, flat = unpack(redis.call('ZSCAN', prefix .. 'sends:' .. ARGV[1], ARGV[2], 'COUNT', 500))
-local shared, own = {}, {}
-for at = 1, #flat, 2 do
-  local id = flat[at]
-  local send = prefix .. 'send:' .. id
-  local spec, owner, devices, audience, ending, dueAt =
-    unpack(redis.call('HMGET', send, 'spec', 'owner', 'devices', 'audience', 'ending', 'dueAt'))
-  -- Of an older release's finished send, only the label says whom it went to.
-  local isOwn = owner == wanted.user or devices and areAllTheirs(devices)
-    or not owner and not devices and (hasLabel(spec, wanted.userLabels) or ending and hasLabel(spec, wanted.tokenLabels))
+-- Returns 'own', 'shared' or nothing.
+local function judge(send)
+  local owner = redis.call('HGET', send, 'owner')
+  -- Most sends are one other user's, and concern this user only through a phone that has changed hands.
+  if owner then return owner == wanted.user and 'own' or #wanted.deviceIds > 0 and tokensMayHold(send) and 'shared' end
+  local spec, devices, audience, ending, dueAt =
+    unpack(redis.call('HMGET', send, 'spec', 'devices', 'audience', 'ending', 'dueAt'))
+  if not spec then return end
+  if devices and areAllTheirs(devices) then return 'own' end
+  -- Of an older release's send, only the label says whom it goes to. One that still waits must hold the whole token too.
+  local isToToken = not devices and hasLabel(spec, wanted.tokenLabels) and (ending or tokensMayHold(send))
+  if isToToken or hasLabel(spec, wanted.userLabels) then return 'own' end
   -- A running broadcast may have read the user's devices and not stored them yet.
-  local isBroadcast = #wanted.deviceIds > 0 and spec and not ending and tonumber(dueAt) <= now and hasLabel(spec, { '"all devices"' })
-  if isOwn then
-    own[#own + 1] = id
-  elseif isBroadcast or holds(audience, wanted.traces) or holds(devices, wanted.deviceIds) or partsMayHold(send) then
-    shared[#shared + 1] = id
-  end
+  local isBroadcast = #wanted.deviceIds > 0 and not ending and tonumber(dueAt) <= now and hasLabel(spec, { '"all devices"' })
+  return (isBroadcast or holds(audience, wanted.traces) or tokensMayHold(send)
+    or redis.call('HEXISTS', send .. ':outcomes', 'u' .. wanted.user) == 1
+    or redis.call('SISMEMBER', send .. ':users', wanted.user) == 1) and 'shared'
 end
-return { cursor, shared, own }
+
+local index, cursor, flat = prefix .. 'sends:' .. ARGV[1], '0', nil
+if ARGV[1] == 'unfinished' then
+  -- The others are among the recent sends.
+  local oldest = redis.call('ZRANGE', prefix .. 'sends:recent', 0, 0, 'WITHSCORES')[2]
+  flat = redis.call('ZRANGEBYSCORE', index, '-inf', oldest and '(' .. oldest or '+inf', 'WITHSCORES')
+else
+  cursor, flat = unpack(redis.call('ZSCAN', index, ARGV[2], 'COUNT', 1000))
+end
+local found = { shared = {}, own = {} }
+for at = 1, #flat, 2 do
+  local verdict = judge(prefix .. 'send:' .. flat[at])
+  if verdict then table.insert(found[verdict], flat[at]) end
+end
+return { cursor, found.shared, found.own }
