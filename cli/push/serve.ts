@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { redisSetting } from "../../queues/redis/address.js";
+import { kioskTarget } from "../../queues/worker/tapWebhooks.js";
 import type { ServedStation } from "../../server/api.js";
 import { type Service, startService } from "../../server/service.js";
 import { InputError } from "../../src/errors.js";
@@ -79,6 +80,7 @@ const command: CommandModule = {
     const { host, port, events, report: reportFolder } = flags;
     const settings =
       events === undefined ? environment : { ...environment, PUSHTAP_APP: undefined, PUSHTAP_EVENTS: events };
+    if (flags.kiosk) kioskTarget(environment);
     const isForTapsOnly = flags.kiosk && flags.worker && new Projects(environment).names.length === 0;
     if (isForTapsOnly)
       output.note("FIREBASE_CREDENTIALS is not set, so this kiosk runs no worker and sends no push.");

@@ -1,10 +1,12 @@
 import { type Job, Queue, Worker } from "bullmq";
+import { InputError } from "../../src/errors.js";
 import type { NetworkSettings } from "../../src/proxy.js";
+import type { Environment } from "../../src/settings/environment.js";
 import { FORMAT_VERSION } from "../keys.js";
 import type { Log } from "../log.js";
 import { bullOptions } from "../redis/connection.js";
 import type { Store } from "../store.js";
-import { postWebhook, type WebhookTarget, webhookJobSchema } from "./webhooks.js";
+import { postWebhook, type WebhookTarget, webhookJobSchema, webhookTarget } from "./webhooks.js";
 import { RECOVERY } from "./worker.js";
 
 const QUEUE_NAME = "pushtap-taps";
@@ -12,6 +14,15 @@ const TYPE = "tag.read";
 const POSTS_AT_ONCE = 4;
 /** Somebody may be waiting at the desk, so a backend that is back is noticed soon. */
 const [FIRST_WAIT_MS, LONGEST_WAIT_MS] = [500, 30_000];
+
+export function kioskTarget(environment: Environment): WebhookTarget {
+  const target = webhookTarget(environment);
+  if (target) return target;
+  throw new InputError(
+    "INVALID_SETTING",
+    "A kiosk posts each tap, so set PUSHTAP_WEBHOOK_URL and PUSHTAP_WEBHOOK_SECRET.",
+  );
+}
 
 /**
  * Keeps a kiosk's taps in Redis until the backend has taken them. They have a queue of their own, which the kiosk

@@ -4,9 +4,8 @@ import type { FastifyBaseLogger } from "fastify";
 import { explainOutage } from "../../queues/redis/outages.js";
 import { openStore, type Store } from "../../queues/store.js";
 import { recordTap } from "../../queues/taps.js";
-import { TapWebhooks } from "../../queues/worker/tapWebhooks.js";
-import { webhookTarget } from "../../queues/worker/webhooks.js";
-import { InputError, messageOf } from "../../src/errors.js";
+import { kioskTarget, TapWebhooks } from "../../queues/worker/tapWebhooks.js";
+import { messageOf } from "../../src/errors.js";
 import { NfcError } from "../../src/nfc/nfcError.js";
 import type { Card } from "../../src/nfc/readers/readerHub.js";
 import type { Presence } from "../../src/nfc/readerWatch.js";
@@ -42,12 +41,7 @@ export class Kiosk {
     isPaused: () => boolean,
   ): Promise<Kiosk> {
     const { environment, fcm } = context;
-    const target = webhookTarget(environment);
-    if (!target)
-      throw new InputError(
-        "INVALID_SETTING",
-        "A kiosk posts each tap, so set PUSHTAP_WEBHOOK_URL and PUSHTAP_WEBHOOK_SECRET.",
-      );
+    const target = kioskTarget(environment);
     const store = await openStore(environment, "wait", false);
     const kiosk = new Kiosk(served, context, log, store, new TapWebhooks(store, target, fcm, log));
     await kiosk.#webhooks.waitUntilReady().catch(async (error: unknown) => {

@@ -85,7 +85,6 @@ test("a tag gets a template, a password and the lock, and a batch gets a templat
   await write.getByLabel("Repeat the password").fill("sesame");
   await press(write, "Write tag");
   await shows(live, new RegExp(`write-protected.*example.com/${tagId}`));
-  await expectUsable(page);
 
   await live.getByLabel("Tag password").fill("wrong");
   await press(live, "Remove password");

@@ -1,7 +1,7 @@
-import { appendFileSync, readFileSync, writeFileSync } from "node:fs";
+import { appendFileSync, readFileSync, statSync, writeFileSync } from "node:fs";
 
 import fc from "fast-check";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { bytes } from "../../simulators/nfc/chip.js";
 import { createChip } from "../../simulators/nfc/chips.js";
 import { runBatch } from "../../src/nfc/batch/batch.js";
@@ -271,6 +271,11 @@ describe("the log", () => {
       onEvent: (event) => events.push(event),
     });
     await expect.poll(() => events).toHaveLength(1);
+    // The clock stands still, so that the lock cannot go stale, and the wait for it passes quickly.
+    const wait = setTimeout;
+    vi.setSystemTime(statSync(`${log}.lock`).mtime);
+    vi.stubGlobal("setTimeout", (work, ms) => wait(work, ms < 1_000 ? 1 : ms));
+    onTestFinished(() => void vi.unstubAllGlobals().useRealTimers());
     await expect(run(urls(1), log, tags(1))).rejects.toMatchObject(failure("BATCH_RUNNING"));
     stop.abort();
     await first;

@@ -145,6 +145,7 @@ describe("rows that go by UID", () => {
     ["url\nhttps://a.io", /no uid column/],
     ["uid,url\n,https://a.io", /uid is empty/],
     ["uid,url\n4.12345E+12,https://a.io", /rounded/],
+    ["row,uid,label,link,url\n2,04DE5F1E,,https://old.io,https://new.io", /both a link and a url/],
     ["uid,url\n04DE,https://a.io", /is no UID/],
     ["uid,url\n04DE5F1E,https://a.io/1\n1e:5f:de:04,https://a.io/2", /Rows 2, 3 name the same tag/],
   ])("are refused in %j", async (csv, reason) => {
@@ -207,6 +208,14 @@ describe("an export", () => {
       text = await exported(text.replaceAll(from, to), [chip], { matchUid: true });
       expect(JSON.stringify(await recordsOn(chip))).toBe(before.replaceAll(from, to));
     }
+  });
+
+  test.each([
+    ["link,(email),uid\nhttps://a.io/1,a@example.com,04DE5F1E", { matchUid: true }],
+    ["row,label,link,(email)\n2,Mug,https://a.io/1,a@example.com", {}],
+  ])("is still read as one when it is cut down to %j", async (csv, options) => {
+    const [row] = (await planOf(csv, options)).rows;
+    expect(row.recordsFor("04DE5F1E")).toEqual([{ type: "uri", uri: "https://a.io/1" }]);
   });
 
   test("keeps a mirror's placeholder", async () => {

@@ -194,7 +194,7 @@ test("the text payload 02 656e c2a7 is § in English", async () => {
 test.each(FAMILIES)(
   "a link that replaces a Wi-Fi record on a %s leaves no password behind",
   async (model) => {
-    for (const before of [[], link("front")]) {
+    for (const before of [[], link("front"), [...link(), { type: "empty" }]]) {
       const { station, chip } = setUp(model, "generic");
       await station.write([...before, wifiRecord("N", "qqqqqqqq")], { format: true });
       await station.write(link());
@@ -207,4 +207,15 @@ test.each(["0027", "0028"])("a card of PC/SC type %s is read as a Type 2 tag", a
   const { station, reader } = await formatted("ntag203");
   reader.card.atr.set(bytes(name), 13);
   expect((await station.read()).records).toEqual(link("old"));
+});
+
+test.each(FAMILIES)("a write to a %s reads no more of a long old link than of a short one", async (model) => {
+  const commandsOver = async (path) => {
+    const { station, apdus } = setUp(model, "generic");
+    await station.write(link(path), { format: true });
+    apdus.length = 0;
+    await station.write([{ type: "text", text: "new" }]);
+    return apdus.length;
+  };
+  expect(await commandsOver("x".repeat(80))).toBe(await commandsOver("x"));
 });

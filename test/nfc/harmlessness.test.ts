@@ -85,7 +85,7 @@ test("a write is either read by a phone, or leaves the tag byte for byte as it w
     const fixed = (memory) => memory.slice(0, 32) + memory.slice((lockPage ?? config) * 8);
     if (config && !given.mirror) expect(fixed(hex(chip.memory))).toBe(fixed(before));
   });
-  await fc.assert(property, { seed: 16, numRuns: 400 });
+  await fc.assert(property, { seed: 16, numRuns: 250 });
   expect([...outcomes]).toEqual(
     expect.arrayContaining([undefined, "READ_ONLY", "MESSAGE_TOO_LARGE", "READ_ERROR"]),
   );

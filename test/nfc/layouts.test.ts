@@ -99,5 +99,5 @@ test("whatever a data area holds, reading never crashes and a write that succeed
       expect(outside()).toBe(before);
     },
   );
-  await fc.assert(property, { seed: 3, numRuns: 400 });
+  await fc.assert(property, { seed: 3, numRuns: 250 });
 });

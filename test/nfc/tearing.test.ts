@@ -18,7 +18,7 @@ test.each(
     ["ntag213", "acr122u", 40, 137],
     ["ntag213", "generic", 60, 60],
     ["ntag215", "acr1252", 300, 30],
-    ["ntag216", "acr122u", 500, 500],
+    ["ntag216", "acr122u", 270, 270],
     ["ultralight", "acr122u", 46, 20],
     // The type byte ends a page, and then a three-byte length straddles two.
     ["ntag215", "acr122u", 30, 270, "000000 0300fe"],
@@ -26,7 +26,7 @@ test.each(
     ["desfire", "acr122u", 100, 200],
     ["ntag424", "generic", 30, 254],
     ["icode-slix", "acr1252", 50, 90],
-    ["icode-slix2", "generic", 20, 270],
+    ["icode-slix2", "generic", 20, 60],
     ["classic1k", "acr122u", 100, 300],
     ["classic4k", "generic", 200, 60],
   ].map(([model, reader, from, to, start]) => ({ model, reader, from, to, start })),

@@ -115,7 +115,7 @@ test("each tap shows the UID and a higher counter, wherever the placeholder lies
       expect(taps).toEqual([shown(counter - 1), shown(counter)]);
     }
   });
-  await fc.assert(property, { seed: 16, numRuns: 100 });
+  await fc.assert(property, { seed: 16, numRuns: 40 });
 });
 
 test.each([

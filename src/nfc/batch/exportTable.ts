@@ -3,7 +3,7 @@ import { placeholderNames } from "../template.js";
 import type { BatchPlan } from "./plan.js";
 import type { BatchRow } from "./planRow.js";
 import { COLUMNS, type Column } from "./rowRecords.js";
-import { EXPORT_COLUMNS, positionsOf } from "./sheet.js";
+import { EXPORT_COLUMNS } from "./sheet.js";
 
 // An export says what is on each tag, and works as the input of another batch. So each link stands in one cell only.
 
@@ -40,10 +40,10 @@ function secretColumns({ sheet: { header }, rows }: BatchPlan): number[] {
 /** A row's cells, where its columns make the records: without the link's source, and without passwords in JSON. */
 function cellsBesideLink({ sheet }: BatchPlan, { cells, inputs }: BatchRow): string[] {
   const link = inputs.map(linkOf).find(Boolean);
-  const sources = LINK_SOURCES.flatMap((column) => positionsOf(sheet.header, column));
+  const sources = LINK_SOURCES.flatMap((column) => sheet.positionsOf(column));
   const source = sources.find((at) => cells[at] === link);
-  const [recordAt] = positionsOf(sheet.header, "record");
-  const isLinkInJson = source === undefined && !(sheet.isExport && cells[EXPORT_COLUMNS.indexOf("link")]);
+  const [recordAt] = sheet.positionsOf("record");
+  const isLinkInJson = source === undefined && !cells[sheet.linkAt ?? -1];
   return cells.map((cell, at) => {
     if (at !== recordAt || !cell) return at === source ? "" : cell;
     const records = [JSON.parse(cell)].flat();
@@ -58,12 +58,10 @@ export function exportTable(plan: BatchPlan, tags: { row: number; tagId: string 
   const own = new Map(
     plan.rows.map((row) => [row.number, { row, cells: isTemplate ? row.cells : cellsBesideLink(plan, row) }]),
   );
-  const recordColumns = (Object.keys(COLUMNS) as Column[]).flatMap((column) =>
-    positionsOf(sheet.header, column),
-  );
+  const recordColumns = (Object.keys(COLUMNS) as Column[]).flatMap((column) => sheet.positionsOf(column));
   const secrets = secretColumns(plan);
   const isRepeated = (at: number): boolean =>
-    (sheet.isExport && at < EXPORT_COLUMNS.length) ||
+    (sheet.isExport && EXPORT_COLUMNS.includes(headingKey(headings[at] ?? ""))) ||
     ["label", ...(plan.matchUid ? ["uid"] : [])].includes(headingKey(headings[at] ?? "")) ||
     (!isTemplate && recordColumns.includes(at) && [...own.values()].every(({ cells }) => !cells[at]));
   const kept = [...headings.keys()].filter((at) => headings[at] && !secrets.includes(at) && !isRepeated(at));
@@ -72,10 +70,10 @@ export function exportTable(plan: BatchPlan, tags: { row: number; tagId: string 
     const heading = headings[at] ?? "";
     const key = headingKey(heading);
     if (key === "link" && !isTemplate)
-      return positionsOf(sheet.header, "url")[0] === at ? "url" : "link of the sheet";
+      return sheet.positionsOf("url")[0] === at ? "url" : "link of the sheet";
     if (EXPORT_COLUMNS.includes(key) || (hasMoreRecords && key === "record"))
       return `${heading} of the sheet`;
-    const makesRecords = recordColumns.includes(at) && !positionsOf(sheet.header, "label").includes(at);
+    const makesRecords = recordColumns.includes(at) && !sheet.positionsOf("label").includes(at);
     return isTemplate && makesRecords ? `(${heading})` : heading;
   };
   const lines = tags.flatMap(({ row: number, tagId }) => {

@@ -52,12 +52,12 @@ function sameLinkWarnings(rows: BatchRow[], { sun, mirror }: Variation): string[
 }
 
 function requireUidUse(
-  { name, headings }: NamedTable<string>,
+  { name, header, headings }: NamedTable<string>,
   sheet: Sheet,
   { matchUid }: PlanOptions,
 ): void {
   if (matchUid && !headings.uid) refuseRow(`${name} has no uid column, so its rows cannot go by UID.`);
-  if (!sheet.isExport || matchUid) return;
+  if (matchUid || !sheet.isExport || !header.cells.map(headingKey).includes("uid")) return;
   const problem = `${name} is an export, so each row belongs to one tag. For new tags, remove its uid column.`;
   throw new InputError("INVALID_ROWS", problem, { remedy: "matchUid" });
 }
@@ -110,7 +110,7 @@ export async function planBatch(source: TableSource, options: PlanOptions = {}):
   for await (const batch of table) found.push(...batch);
   if (found.length === 0) throw new InputError("INVALID_ROWS", `${table.name} has no rows under its header.`);
 
-  const sheet = new Sheet(table.header);
+  const sheet = new Sheet(table.header, options.matchUid === true);
   requireUidUse(table, sheet, options);
   const planning = { sheet, options, paddedColumns: paddedColumnsOf(found), used: new Set<string>() };
   const rows: BatchRow[] = [];

@@ -69,6 +69,8 @@ function recordsByType(cells: Cells, type: string, link: string): Record<string,
   const spare = isContact || hasOtherRecord ? "" : content;
   const isLink = type ? type === "uri" : /^[a-z][a-z\d+.-]*:\S+$/i.test(spare);
   const [url, text] = isLink ? [cells.url || spare, cells.text] : [cells.url, cells.text || spare];
+  if (link && url && url !== link && !isContact)
+    refuse("It has both a link and a url. Change the link itself, and remove the url.");
   const when = (condition: unknown, record: object): object[] => (condition ? [record] : []);
   return {
     vcard: when(isContact, { type: "vcard", vcard }),

@@ -34,7 +34,7 @@ interface Recorded {
   checksRows: boolean;
 }
 
-/** How the log spells each step, and how a message does. */
+/** The log spells each step as the flag that it has on the command line. A message puts it in words. */
 const STEP_WORDS: Record<string, string> = {
   "--mirror uid": "a mirror of the UID",
   "--mirror counter": "a mirror of the counter",

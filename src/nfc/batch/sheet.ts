@@ -23,17 +23,7 @@ export const SHEET_COLUMNS = {
   ...COLUMNS,
 };
 
-function isExport({ cells }: Row): boolean {
-  return EXPORT_COLUMNS.every((name, index) => headingKey(cells[index] ?? "") === name);
-}
-
-/** The positions of the columns that count as `column`, best first. */
-export function positionsOf(header: Row, column: Column): number[] {
-  const positions = [column, ...COLUMNS[column]].flatMap((heading) => columnsNamed(header, [heading]));
-  const makesRecords = (at: number): boolean =>
-    !isExport(header) || !(at === EXPORT_COLUMNS.indexOf("link") || header.cells[at]?.startsWith("("));
-  return [...new Set(positions)].filter(makesRecords);
-}
+const isInBrackets = (heading: string): boolean => /^\(.+\)$/.test(heading);
 
 /** An export puts an apostrophe before a cell that a spreadsheet would run as a formula. */
 function unguarded(cell: string): string {
@@ -43,14 +33,31 @@ function unguarded(cell: string): string {
 /** Reads the rows of one table, which may be an earlier batch's export. */
 export class Sheet {
   readonly header: Row;
-  readonly isExport: boolean;
+  /** Where an export has its link. Undefined for any other table. */
+  readonly linkAt: number | undefined;
   readonly #positions: [Column, number[]][];
 
-  constructor(header: Row) {
+  /** An export is still known as one after some of its columns were moved or removed. */
+  constructor(header: Row, matchUid: boolean) {
+    const keys = header.cells.map(headingKey);
+    const kept = EXPORT_COLUMNS.filter((name) => keys.includes(name)).length;
+    const isExport = kept >= (matchUid ? 3 : 4) || header.cells.some(isInBrackets);
     this.header = header;
-    this.isExport = isExport(header);
+    this.linkAt = isExport && keys.includes("link") ? keys.indexOf("link") : undefined;
     const columns = this.isExport ? (Object.keys(COLUMNS) as Column[]) : WITH_SPARES;
-    this.#positions = columns.map((column) => [column, positionsOf(header, column)]);
+    this.#positions = columns.map((column) => [column, this.positionsOf(column)]);
+  }
+
+  get isExport(): boolean {
+    return this.linkAt !== undefined;
+  }
+
+  /** The positions of the columns that count as `column`, best first. */
+  positionsOf(column: Column): number[] {
+    const positions = [column, ...COLUMNS[column]].flatMap((heading) => columnsNamed(this.header, [heading]));
+    const makesRecords = (at: number): boolean =>
+      !this.isExport || (at !== this.linkAt && !isInBrackets(this.header.cells[at] ?? ""));
+    return [...new Set(positions)].filter(makesRecords);
   }
 
   text(cell = ""): string {
@@ -59,7 +66,7 @@ export class Sheet {
 
   /** The link of an export's row. */
   link({ cells }: NamedRow<string>): string {
-    return this.isExport ? this.text(cells[EXPORT_COLUMNS.indexOf("link")]) : "";
+    return this.text(cells[this.linkAt ?? -1]);
   }
 
   /** Returns `best` with each value taken from the first of its columns that this row fills. */

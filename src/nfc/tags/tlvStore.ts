@@ -1,5 +1,5 @@
 import { NfcError } from "../nfcError.js";
-import { mayHoldWifi, showsWifi } from "../wifiTraces.js";
+import { hasWifiHeader, showsWifi } from "../wifiTraces.js";
 import type { BlockMemory } from "./blockMemory.js";
 import type { RegionKind } from "./memoryMap.js";
 import type { NdefStore, TagMessage, Undo } from "./tag.js";
@@ -116,18 +116,14 @@ export class TlvStore implements NdefStore {
     return used;
   }
 
-  /** Looks at the bytes that a write of this size reads anyway, and at more only if the old message asks for it. */
+  /** Looks at the bytes that a write of this size reads anyway, and at the record headers behind them. */
   async #holdsWifi(size: number): Promise<boolean> {
     const { memory } = this.#area;
     const { headerSize = 0, length = 0 } = this.#layout.found ?? {};
-    const fetch = async (count: number): Promise<number[]> => {
-      const bytes: number[] = [];
-      for (const address of this.#room.slice(0, count)) bytes.push(await memory.byte(address));
-      return bytes;
-    };
-    const start = await fetch(size);
-    if (headerSize + length > size && mayHoldWifi(start.slice(headerSize)))
-      await unlessRefused(fetch(headerSize + length));
+    const old = this.#room.slice(headerSize, headerSize + length);
+    for (const address of this.#room.slice(0, size)) await memory.byte(address);
+    const byteAt = (offset: number): Promise<number> => memory.byte(old[offset] ?? 0);
+    if (headerSize + length > size && (await unlessRefused(hasWifiHeader(byteAt, old.length)))) return true;
     return showsWifi(
       Buffer.concat(this.#blocksOf(this.#room).map((block) => memory.known(block, block + 1))),
     );

@@ -2,7 +2,7 @@ import { NfcError } from "../nfcError.js";
 import { accepted } from "../readers/rawChannel.js";
 import { CardError } from "../readers/readerHub.js";
 import type { TagLink } from "../readers/tagLink.js";
-import { mayHoldWifi, showsWifi } from "../wifiTraces.js";
+import { hasWifiHeader, showsWifi } from "../wifiTraces.js";
 import type { NdefStore, TagMessage, Undo } from "./tag.js";
 import { readBackError, readOnlyError, writeOrUndo } from "./writeErrors.js";
 
@@ -18,6 +18,8 @@ export interface Type4File {
   mirroring?: "signature" | "identity" | undefined;
 }
 
+/** The longest header of an NDEF record. */
+const HEADER_BYTES = 7;
 const ACCESS_DENIED = "6982";
 const NO_FILE_SELECTED = "6986";
 
@@ -115,11 +117,22 @@ export class Type4Store implements NdefStore {
 
   /** Returns all used bytes of the file if they hold a Wi-Fi password, which a write must not leave behind. */
   async #withWifi(start: Buffer): Promise<Buffer | undefined> {
-    const { lengthSize } = this.#file;
-    const isLonger = start.readUIntBE(0, lengthSize) > start.length - lengthSize;
-    if (!showsWifi(start) && !(isLonger && mayHoldWifi(start.subarray(lengthSize)))) return undefined;
-    const used = await this.readBytes(0, Math.max(start.length, lengthSize + (await this.#usedBytes())));
-    return showsWifi(used) ? used : undefined;
+    const { lengthSize, size } = this.#file;
+    const length = Math.min(start.readUIntBE(0, lengthSize), this.capacity);
+    let known = start;
+    const byteAt = async (offset: number): Promise<number> => {
+      const at = lengthSize + offset;
+      if (at >= known.length) {
+        const end = Math.min(at + HEADER_BYTES, size);
+        known = Buffer.concat([Buffer.concat([known], at), await this.readBytes(at, end - at)]);
+      }
+      return known.readUInt8(at);
+    };
+    const hasWifi =
+      showsWifi(start) || (lengthSize + length > start.length && (await hasWifiHeader(byteAt, length)));
+    return hasWifi
+      ? this.readBytes(0, Math.max(start.length, lengthSize + (await this.#usedBytes())))
+      : undefined;
   }
 
   /** NLEN is zero while the body changes, unless one tear-safe command carries both. */
