@@ -7,22 +7,13 @@ import { createChip } from "../../simulators/nfc/chips.js";
 import { endApp } from "../../simulators/phone/simulatedPhone.js";
 import { LARAVELS } from "../support/laravel.js";
 import { scratchFolder } from "../support/scratch.js";
+import { JOBS, migration, php } from "./seededApp.js";
 import { addPackages, appWith, contentsOf, openPhone } from "./virtualApps.js";
 
-const php = String.raw;
 const NOTE = "App\\Events\\Note";
 const NOTE_CLASS = {
   "app/Events/Note.php": php`namespace App\Events;
     class Note { public function __construct(public string $text, public int $id = 0) {} }`,
-};
-const migration = (body) => php`return new class extends Illuminate\Database\Migrations\Migration {
-  public function up(): void { ${body} } };`;
-const JOBS = {
-  "config/queue.php": `return ['default' => env('QUEUE_CONNECTION'), 'failed' => ['driver' => 'null'],
-    'connections' => ['database' => ['driver' => 'database', 'table' => 'jobs', 'queue' => 'default']]];`,
-  "database/migrations/2024_01_01_000000_jobs.php": migration(
-    `app('db')->statement('create table jobs (id integer primary key, queue, payload, attempts integer, reserved_at integer, available_at integer, created_at integer)');`,
-  ),
 };
 
 describe.each(LARAVELS)("on Laravel $major", (laravel) => {
@@ -76,9 +67,7 @@ describe.each(LARAVELS)("on Laravel $major", (laravel) => {
       "bootstrap/old.php": "throw new Exception('The cached config was read');",
       "bootstrap/cache/config.php": "throw new Exception('The cached config was read');",
       "database/database.sqlite": "not a database",
-      "database/migrations/2024_01_01_000000_notes.php": migration(
-        `app('db')->statement('create table notes (text)');`,
-      ),
+      "database/migrations/2024_01_01_000000_notes.php": migration("create table notes (text)"),
       "config/database.php": `return ['default' => 'main', 'migrations' => 'migrations', 'redis' => ['default' => [${at}]], 'connections' => [
         'main' => ['driver' => 'pgsql', ${at}, 'database' => 'shop'],
         'shared' => ['driver' => 'sqlite', 'url' => env('DB_URL'), 'database' => '${outside}/shared.sqlite'],
@@ -308,7 +297,7 @@ test("an update brings the app's edits and keeps its data, also after an edit th
   expect(await update(routes("app('db')->table('jobs')->insert(['queue' => 'kept'])"))).toEqual([true, 1]);
   await expect(update("<?php broken(")).rejects.toMatchObject({ code: "APP_NOT_BOOTING" });
   rmSync(join(app, "public/old.txt"));
-  const rename = migration("app('db')->statement('alter table jobs rename to tasks');");
+  const rename = migration("alter table jobs rename to tasks");
   writeFileSync(join(app, "database/migrations/2025_01_01_000000_tasks.php"), `<?php ${rename}`);
   expect(await update(routes("app('db')->table('tasks')->value('queue')"))).toEqual(["kept", 2]);
   expect((await phone.get("/old.txt")).status).toBe(404);

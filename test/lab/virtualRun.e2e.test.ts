@@ -174,8 +174,11 @@ test("what cannot run is refused with its fix, and doctor says the same", async 
   }
 });
 
-test("doctor boots the app in the working folder, and finds a key that its build would pack", async () => {
+test("doctor boots the app in the working folder, and finds a packed key and a missing extension", async () => {
   const cwd = appWith(laravel, {
+    "composer.json": JSON.stringify({
+      require: { "nativephp/mobile": "*", "ext-mbstring": "*", "ext-imap2": "*" },
+    }),
     ".env": "FIREBASE_CREDENTIALS=sender.json",
     "sender.json": JSON.stringify({ client_email: "a@example.com", private_key: "secret" }),
   });
@@ -191,4 +194,8 @@ test("doctor boots the app in the working folder, and finds a key that its build
     app: "ok",
     "app:secrets": "failed",
   });
+  expect(checks.filter(({ name }) => name === "app:extensions")).toMatchObject([
+    { message: "NativePHP's PHP on a real phone lacks imap2, which the app requires." },
+    { message: expect.stringMatching(/^The virtual phone's PHP, .+, lacks imap2, which the app requires.$/) },
+  ]);
 });

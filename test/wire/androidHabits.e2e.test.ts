@@ -1,5 +1,9 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { describe, expect, test } from "vitest";
+import { queryDatabase } from "../../harness/host/queryDatabase.js";
 import { runLab } from "../../harness/run/runLab.js";
+import { scratchFolder } from "../support/scratch.js";
 import "../../harness/run/matchers.js";
 import { testNativeScreenSteps } from "./nativeScreenSteps.js";
 import { labFault, sharedRealDriver } from "./wireLab.js";
@@ -224,4 +228,29 @@ testNativeScreenSteps(driver, {
     children: [{ kind: "android.widget.TextView", attributes: { text } }],
   }),
   bar: () => [],
+});
+
+describe("the app's state", () => {
+  test("reset() clears the app's data, and opens the app again", async () => {
+    const { phone } = await driver.beginTest(NATIVE_APP);
+    await phone.enroll();
+    await phone.reset();
+    expect(await phone.permission()).toBe("not_determined");
+  });
+
+  test("query() reads the database of a debuggable build, and skips where it cannot", async () => {
+    const { phone, wire } = await driver.beginTest(NATIVE_APP);
+    const path = join(scratchFolder(), "database.sqlite");
+    await queryDatabase({ php: "php", path }, "create table notes as select 'Hi' as text", []);
+    wire.files.set("/data/local/tmp/database.sqlite", readFileSync(path));
+    wire.answer(/^rm -f .data.local.tmp.database/, () => "");
+    let refused = /-wal'/;
+    wire.answer(/^run-as \S+ (chmod|cp) .*app_storage.persisted_data.database.database.sqlite/, (command) =>
+      refused.test(command) ? { stderr: "run-as: refused\n", exitCode: 1 } : "",
+    );
+    expect(await phone.query("select * from notes")).toEqual([{ text: "Hi" }]);
+    await expect(phone.query("delete from notes")).rejects.toThrow("only a virtual phone's database");
+    refused = /./;
+    await expect(phone.query("select 1")).rejects.toThrow("only of a debuggable Android build");
+  });
 });

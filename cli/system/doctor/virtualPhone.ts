@@ -4,6 +4,7 @@ import { findBrowsers } from "../../../simulators/phone/browser/findBrowser.js";
 import { launchBrowser } from "../../../simulators/phone/browser/launch.js";
 import { Journal } from "../../../simulators/phone/journal.js";
 import { findPhp } from "../../../simulators/phone/virtual/findPhp.js";
+import { Installer } from "../../../simulators/phone/virtual/installer.js";
 import { PhpRuntime } from "../../../simulators/phone/virtual/phpRuntime.js";
 import { codeOf, messageOf } from "../../../src/errors.js";
 import { checkPackedSecrets, isPhoneApp } from "../../../src/pluginCheck/packedSecrets.js";
@@ -39,7 +40,7 @@ async function describeChromium({ environment }: Machine): Promise<string> {
 async function bootApp(folder: string, { environment }: Machine): Promise<string> {
   const { setup, nativePhp } = await prepareBuild(folder, environment);
   const runtime = await PhpRuntime.start(setup, "android", new Journal());
-  await runtime.install(setup.source, { keepsData: false }).finally(() => runtime.close());
+  await new Installer(runtime).install(setup.source, { keepsData: false }).finally(() => runtime.close());
   return `${folder} boots and migrates, ${nativePhp.version ? `with NativePHP ${nativePhp.version}` : "without NativePHP"}.`;
 }
 

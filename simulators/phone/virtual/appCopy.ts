@@ -38,11 +38,6 @@ export class AppCopy {
 
   constructor(folder: string) {
     this.folder = folder;
-    mkdirSync(folder);
-  }
-
-  get isEmpty(): boolean {
-    return this.#files.size === 0;
   }
 
   /** Whether `restore` can stand for a fresh install of these files. */

@@ -74,7 +74,7 @@ export function listAppFiles(source: string, copy: string, packing: Packing): Ap
         files.set(name, { kind: "text", text: packing.dotenv ?? "", version: packing.dotenv ?? "" });
       else if (stats.isFile()) files.set(name, { kind: "file", from, version: versionOf(stats) });
       else if (stats.isDirectory()) {
-        const real = realpathSync(from);
+        const real = realpathSync.native(from);
         if (PACKAGE.test(name)) addPackage(name, real, entry);
         // A link to a folder above it, or a temporary folder inside the app, would be copied for ever.
         else if (!ancestors.includes(real) && !(copy + sep).startsWith(real + sep)) {

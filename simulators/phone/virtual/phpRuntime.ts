@@ -1,14 +1,11 @@
-import { mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, rmSync } from "node:fs";
 import { join, sep } from "node:path";
 import { packagePath } from "../../../src/packagePath.js";
 import type { Platform } from "../../../src/pluginCheck/nativeSources.js";
 import { type TemporaryFolder, temporaryFolder } from "../../../src/process/leftovers.js";
 import type { Happening, Journal, PhpException } from "../journal.js";
-import { AppCopy } from "./appCopy.js";
-import { type AppFiles, listAppFiles } from "./appFiles.js";
+import type { AppFiles } from "./appFiles.js";
 import { missedFiles, whyNotServed } from "./droppedFiles.js";
-import { type AppSettings, firstStart } from "./firstStart.js";
-import { readPacking } from "./packing.js";
 import { PageServer } from "./pageServer.js";
 import { type Answers, openChannel, type PhpChannel } from "./phpChannel.js";
 import { phpEnvironment } from "./phpEnvironment.js";
@@ -55,7 +52,7 @@ export interface TaskOutcome {
   code: number | null;
 }
 
-/** One phone's copy of the app, the server of its pages, and the way to start more PHP processes in it. */
+/** One phone's PHP: the server of its pages, and the way to start more processes in its copy of the app. */
 export class PhpRuntime {
   readonly setup: PhpSetup;
   timeoutMs: number;
@@ -63,14 +60,13 @@ export class PhpRuntime {
   readonly pages: PageServer;
   /** The folder whose code is installed. */
   source: string;
-  readonly #platform: Platform;
+  /** What that code is made of. It is unset until the first install. */
+  app: AppFiles | undefined;
+  readonly platform: Platform;
+  readonly host: PhpHost;
   readonly #journal: Journal;
   readonly #phone: TemporaryFolder;
-  readonly #copy: AppCopy;
-  readonly #host: PhpHost;
   readonly #running = new Set<PhpProcess>();
-  #app: AppFiles | undefined;
-  #settings: AppSettings | undefined;
   #isClosed = false;
 
   private constructor(
@@ -81,17 +77,16 @@ export class PhpRuntime {
     channel: PhpChannel,
   ) {
     [this.setup, this.source, this.answers] = [setup, setup.source, answers];
-    [this.#platform, this.#journal] = [platform, journal];
+    [this.platform, this.#journal] = [platform, journal];
     this.timeoutMs = setup.timeoutMs ?? TIMEOUT_MS;
     this.#phone = temporaryFolder("pushtap-app-");
-    this.#copy = new AppCopy(this.#path("app"));
-    for (const name of ["opcache", "tmp", "app/public"]) mkdirSync(this.#path(name));
-    this.#host = {
+    for (const name of ["opcache", "tmp", "app/public"]) mkdirSync(this.#path(name), { recursive: true });
+    this.host = {
       php: setup.php,
       folder: this.folder,
       env: {
         ...phpEnvironment(this.folder, platform, setup.env ?? {}),
-        PUSHTAP_PHONE: this.#path("phone.json"),
+        PUSHTAP_PHONE: this.settingsFile,
         PUSHTAP_BOOT: phpScript("boot.php"),
       },
       channel,
@@ -109,7 +104,7 @@ export class PhpRuntime {
         journal.add({ ...event, type: "event", payload: JSON.parse(String(event.json)) } as Happening),
       )
       .set("warning", ({ text }) => journal.add({ type: "warning", text: this.inUsersFolder(String(text)) }))
-      .set("offline", () => this.#host.isOffline);
+      .set("offline", () => this.host.isOffline);
     this.pages = new PageServer({
       serverArgs: (port) => [
         ...this.#ini,
@@ -122,8 +117,8 @@ export class PhpRuntime {
       persistentArgs: this.#argsFor(phpScript("persistent.php")),
       start: (spec) => this.#start(spec),
       timeoutMs: () => this.timeoutMs,
-      onOutput: this.#host.onOutput,
-      onRequest: (route) => this.#warn(this.#app && whyNotServed(this.#app, route)),
+      onOutput: this.host.onOutput,
+      onRequest: (route) => this.#warn(this.app && whyNotServed(this.app, route)),
     });
   }
 
@@ -138,12 +133,16 @@ export class PhpRuntime {
       await runtime.close();
       throw error;
     });
-    Object.assign(runtime.#host.env, { APP_URL: runtime.origin, ASSET_URL: `${runtime.origin}/_assets` });
+    Object.assign(runtime.host.env, { APP_URL: runtime.origin, ASSET_URL: `${runtime.origin}/_assets` });
     return runtime;
   }
 
   get folder(): string {
-    return this.#copy.folder;
+    return this.#path("app");
+  }
+
+  get settingsFile(): string {
+    return this.#path("phone.json");
   }
 
   get origin(): string {
@@ -152,49 +151,6 @@ export class PhpRuntime {
 
   get serverOrigin(): string {
     return this.pages.origin;
-  }
-
-  setOffline(isOffline: boolean): void {
-    this.#host.isOffline = isOffline;
-  }
-
-  /** Copies the app in `source`, boots it and migrates its database. Resolves with the app's own settings. */
-  async install(source: string, { keepsData }: { keepsData: boolean }): Promise<AppSettings> {
-    const packing = readPacking(source, this.#platform);
-    const app = listAppFiles(source, this.folder, packing);
-    const { files, pathPackages } = app;
-    await this.pages.endPersistent();
-    if (!keepsData && this.#settings && this.#copy.canRestore(files)) {
-      this.#copy.restore();
-      return this.#settings;
-    }
-    const isFirst = this.#copy.isEmpty;
-    [this.source, this.#app] = [source, app];
-    this.#copy.install(files, { keepsData });
-    this.#forgetCompiledCode();
-
-    const given = Object.keys(this.setup.env ?? {});
-    const tellPhp = (learnt?: AppSettings): void => {
-      const { folder, origin } = this;
-      const droppedVariables = packing.variables.dropped.filter((name) => !given.includes(name));
-      const variables = [...packing.variables.kept.filter((name) => !(name in this.#host.env)), ...given];
-      const facts = {
-        source,
-        folder,
-        origin,
-        pathPackages,
-        variables,
-        droppedVariables,
-        port: this.#host.channel.port,
-      };
-      writeFileSync(this.#path("phone.json"), JSON.stringify({ ...this.setup, ...learnt, ...facts }));
-    };
-    tellPhp();
-    const restarted = isFirst ? undefined : this.pages.restart();
-    this.#settings = await firstStart(this, app, packing.configCache).finally(() => restarted);
-    tellPhp(this.#settings);
-    if (!keepsData) this.#copy.rememberAsFresh();
-    return this.#settings;
   }
 
   /** Runs a script, and resolves with its exit code, or null if it was killed. `PUSHTAP_BOOT` names the file that returns the app. */
@@ -235,7 +191,7 @@ export class PhpRuntime {
 
   /** For a failure, whose cause may be a file that the app's code names and a build drops. */
   warnOfMissedFiles(): void {
-    this.#warn(this.#app && missedFiles(this.#app));
+    this.#warn(this.app && missedFiles(this.app));
   }
 
   /** Rewrites the paths in `text` from the phone's copy, which will be gone, to the user's folder. */
@@ -253,12 +209,12 @@ export class PhpRuntime {
   async close(): Promise<void> {
     this.#isClosed = true;
     await Promise.all([this.pages.close(), ...[...this.#running].map((each) => each.kill())]);
-    this.#host.channel.close();
+    this.host.channel.close();
     this.#phone.remove();
   }
 
   #start(spec: ProcessSpec, signal?: AbortSignal): PhpProcess {
-    const started = new PhpProcess(this.#host, spec);
+    const started = new PhpProcess(this.host, spec);
     const kill = (): void => void started.kill();
     this.#running.add(started);
     signal?.addEventListener("abort", kill);
@@ -281,7 +237,7 @@ export class PhpRuntime {
   }
 
   /** OPcache goes by a file's time in whole seconds, and would miss a quick edit. The linked packages stay compiled. */
-  #forgetCompiledCode(): void {
+  forgetCompiledCode(): void {
     // Its folders repeat each script's path, except on Windows.
     const own = process.platform === "win32" ? "" : this.folder;
     for (const build of readdirSync(this.#path("opcache")))

@@ -7,6 +7,7 @@ import { fireInPage } from "../shell.js";
 import type { AppSurroundings } from "../simulatedPhone.js";
 import { LARAVEL_LOG } from "./appCopy.js";
 import { BackgroundWork } from "./backgroundWork.js";
+import { Installer } from "./installer.js";
 import { nativeItemsIn } from "./nativeItems.js";
 import { COUNT_REQUESTS_SCRIPT, WAIT_FOR_REQUESTS_SCRIPT } from "./pageRequests.js";
 import { PhpRuntime, type PhpSetup } from "./phpRuntime.js";
@@ -41,6 +42,7 @@ export class VirtualApp implements App {
   readonly ownOrigins: Set<string>;
   readonly #browser: WebView;
   readonly #options: VirtualAppOptions;
+  readonly #installer: Installer;
   readonly #background: BackgroundWork;
   readonly #isElsewhere = ({ origin }: URL): boolean => !this.ownOrigins.has(origin);
   #logBytesTaken = 0;
@@ -51,6 +53,7 @@ export class VirtualApp implements App {
     this.#browser = browser;
     this.php = php;
     this.ownOrigins = new Set([php.origin]);
+    this.#installer = new Installer(php);
     this.#background = new BackgroundWork(php, phone.journal);
     const { bridge } = phone;
     phone.sandbox.add(dirname(php.folder));
@@ -125,7 +128,7 @@ export class VirtualApp implements App {
 
   async setOffline(isOffline: boolean): Promise<void> {
     const { context } = this.#browser;
-    this.php.setOffline(isOffline);
+    this.php.host.isOffline = isOffline;
     await context.unroute(this.#isElsewhere);
     if (isOffline) await context.route(this.#isElsewhere, (route) => route.abort("internetdisconnected"));
   }
@@ -166,7 +169,7 @@ export class VirtualApp implements App {
       await this.#browser.cdp("Storage.clearDataForOrigin", { origin: this.php.origin, storageTypes: "all" });
       this.#logBytesTaken = 0;
     }
-    const own = await this.php.install(source, { keepsData });
+    const own = await this.#installer.install(source, { keepsData });
     const { id = own.id, name = own.name, scheme = own.scheme } = this.#options.identity ?? {};
     this.identity = {
       id: id ?? VIRTUAL_APP.id,
