@@ -51,6 +51,7 @@ const CODE = {
   redis: "dispatch(new Job('sound'))->onConnection('redis');",
   delayed: "dispatch(new UniqueJob(request('job')))->delay((int) request('seconds'));",
   http: php`\Illuminate\Support\Facades\Http::get(env('BACKEND'));`,
+  itself: php`\Illuminate\Support\Facades\Http::get(config('app.url').'/runs');`,
   stream: "file_get_contents(env('BACKEND'));",
   mail: "app('mail.manager')->build(['transport' => 'smtp', 'host' => '127.0.0.1', 'port' => parse_url(env('BACKEND'))['port']])->raw('Hi', fn ($mail) => $mail->from('a@example.com')->to('b@example.com'));",
   built:
@@ -225,6 +226,7 @@ describe("a page", () => {
       "that misnames a view fails",
       ...throws("view", /InvalidArgumentException: View \[order-page\] not found/),
     ],
+    ["that calls APP_URL as its backend fails", runs("itself"), /ConnectionException.*\nWarning: .*APP_URL/s],
     ["that misnames a route fails", ...throws("route", /RouteNotFoundException: Route \[orders.show\]/)],
     ["that uses a disk without config fails", ...throws("disk", /InvalidArgumentException: Disk \[photos\]/)],
     [

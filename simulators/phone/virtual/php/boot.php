@@ -6,7 +6,6 @@ declare(strict_types=1);
 
 use Illuminate\Foundation\Bootstrap\LoadConfiguration;
 use Illuminate\Foundation\Bootstrap\RegisterProviders;
-use Illuminate\Http\Client\Events\RequestSending;
 use Pushtap\Virtual\Exceptions;
 use Pushtap\Virtual\IsolatedConfig;
 use Pushtap\Virtual\Jobs;
@@ -45,8 +44,7 @@ $app->afterBootstrapping(LoadConfiguration::class, Variables::watch(...));
 Exceptions::watch($app);
 Work::watch($app);
 Jobs::watch($app);
-// A native screen's request lasts long enough for the phone to go offline in it.
-$app['events']->listen(RequestSending::class, fn () => Offline::set((bool) Phone::ask('offline')));
+Offline::watch($app);
 
 // On a Mac, NativePHP takes the computer for an iPhone, and would write php:// into every link.
 $urls = $app->getBindings()['url']['concrete'];
