@@ -33,12 +33,27 @@ function looseLabelOf(field: Element): Element | undefined {
   return undefined;
 }
 
+/** A PIN or a code is a group of small boxes, and is typed into the first. */
+function namesOfCode(field: Element): (string | null)[] {
+  const group = field.closest("[role=group], fieldset");
+  const boxes = [...(group?.querySelectorAll<HTMLElement>(INPUTS) ?? [])];
+  const isBox = (box: HTMLElement): boolean =>
+    !box.matches(TICKABLE) && box.offsetWidth <= 3 * box.offsetHeight;
+  const isCode = group && boxes[0] === field && boxes.length > 3 && boxes.every(isBox);
+  return isCode ? [wordsOf(group.querySelector("legend")), ...carriedNames(group)] : [];
+}
+
 export function namesOfField(field: Element): (string | null)[] {
   const own = field.matches(GROUP) ? [field.querySelector("legend")] : labelsOf(field);
   const labels = own.length > 0 ? own : [looseLabelOf(field), field.matches(TICKABLE) ? field : null];
   // A label may end in a colon, or in the star of a required field.
   const words = labels.map((label) => collapse(wordsOf(label)));
-  return [...words, ...words.map((each) => each.replace(/[\s:*]+$/, "")), ...carriedNames(field)];
+  return [
+    ...namesOfCode(field),
+    ...words,
+    ...words.map((each) => each.replace(/[\s:*]+$/, "")),
+    ...carriedNames(field),
+  ];
 }
 
 /** The one field, or group of radio buttons, that has this label and can be reached. */
@@ -52,7 +67,9 @@ export function findField(search: Search, among = allElements()): (Match & { spo
   });
   const chosen = choose(matches, search, ANY_CASE, readPage);
   if ("spot" in chosen || matches.length > 0) return chosen;
-  const known = [...new Set(fields.flatMap((field) => namesOfField(field).find(Boolean) ?? []))].slice(0, 12);
+  const known = [
+    ...new Set(fields.flatMap((field) => namesOfField(field).map(collapse).find(Boolean) ?? [])),
+  ].slice(0, 12);
   return {
     ...chosen,
     problem: `is not on the screen${known.length > 0 ? `, which has "${known.join('", "')}"` : ""}`,

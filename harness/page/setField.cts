@@ -63,11 +63,16 @@ function type(field: HTMLInputElement, value: string): Outcome {
   if (maxLength > 1 && text.length > maxLength) return { mistake: `takes at most ${maxLength} characters` };
   field.focus();
   if (typeof document.execCommand !== "function") return assign(field, text);
-  document.execCommand("selectAll");
+  // A field may insist on its start, such as "https://", so what is right already is not typed again.
+  const { value: start, selectionStart } = field;
+  const kept =
+    typeof selectionStart === "number" && text !== start && text.startsWith(start) ? start.length : 0;
+  if (kept > 0) field.setSelectionRange(kept, kept);
+  else document.execCommand("selectAll");
   if (text === "") press(document, "Backspace", () => document.execCommand("delete"));
-  if (text.length > MAX_TYPED) document.execCommand("insertText", false, text);
+  if (text.length > MAX_TYPED) document.execCommand("insertText", false, text.slice(kept));
   else
-    for (const key of text)
+    for (const key of text.slice(kept))
       press(document, key === "\n" ? "Enter" : key, () => document.execCommand("insertText", false, key));
   if (text === value) return {};
   press(document, "Enter", () => {

@@ -161,6 +161,16 @@ const SOUND = [
     (phone) => sets("Name", "a")(phone).then(() => taps("Next", "Changed")(phone)),
   ],
   [
+    "a PIN in boxes of one digit",
+    `<div role="group" aria-label="PIN" oninput="event.target.nextSibling ? event.target.nextSibling.focus() : say('Got ' + [...this.children].map((box) => box.value))">${'<input maxlength="1" style="width:24px">'.repeat(4)}</div>`,
+    sets("PIN", "1234", "Got 1,2,3,4"),
+  ],
+  [
+    "a field that insists on its start",
+    `<input aria-label="Site" value="https://" oninput="if (!value.startsWith('https://')) value = 'https://'; nextSibling.textContent = '(' + value + ')'"><p></p>`,
+    sets("Site", "https://a.example", "(https://a.example)"),
+  ],
+  [
     "a select inside its label",
     `<label>Size <select onchange="say('Size ' + this.value)"><option>Small<option value="l">Large</select></label>`,
     sets("Size", "Large", "Size l"),
