@@ -28,7 +28,7 @@ const CODE = {
   again: "dispatch(new Job('again'));",
   stops: "return false;",
   dumps: "dump('here');",
-  recurses: "ini_set('memory_limit', '64M'); ($f = function () use (&$f) { $f(); })();",
+  recurses: "($f = function () use (&$f) { $f(); })();",
   key: "[]['total'];",
   null: "cache('user')->name();",
   typo: php`new \App\Ordr;`,

@@ -22,6 +22,8 @@ const INI = Object.entries({
   max_execution_time: "0",
   // Endless recursion would otherwise fill the computer's memory.
   memory_limit: "512M",
+  // From PHP 8.5, its error would also print a line for each of its calls.
+  fatal_error_backtraces: "0",
   "opcache.enable_cli": "1",
   "opcache.revalidate_freq": "0",
   // The app was copied a moment ago, and its files would count as still being written.

@@ -5,6 +5,7 @@ import type { PhpRuntime } from "./phpRuntime.js";
 /** Migrations and seeders take longer than a request. */
 const TIMEOUT_MS = 300_000;
 const SHOWN_LINES = 10;
+const KEPT_CHARS = 10_000;
 
 const commandSchema = z.object({ code: z.number(), output: z.string() });
 
@@ -18,7 +19,7 @@ export async function runForCaller(
   const { finished } = await runtime.runTask(task, {
     ...options,
     onOutput(text) {
-      output += text;
+      if (output.length < KEPT_CHARS) output += text;
     },
     onException(told) {
       const { kind, class: name, message, file, line } = runtime.exceptionOf(told);
