@@ -29,6 +29,7 @@ const CODE = {
   stops: "return false;",
   dumps: "dump('here');",
   recurses: "($f = function () use (&$f) { $f(); })();",
+  redeclares: "eval('function strlen() {}');",
   key: "[]['total'];",
   null: "cache('user')->name();",
   typo: php`new \App\Ordr;`,
@@ -227,6 +228,7 @@ describe("a page", () => {
       ...throws("view", /InvalidArgumentException: View \[order-page\] not found/),
     ],
     ["that calls APP_URL as its backend fails", runs("itself"), /ConnectionException.*\nWarning: .*APP_URL/s],
+    ["that redeclares a function fails", runs("redeclares"), /^PHP threw ErrorException: Cannot redeclare/],
     ["that misnames a route fails", ...throws("route", /RouteNotFoundException: Route \[orders.show\]/)],
     ["that uses a disk without config fails", ...throws("disk", /InvalidArgumentException: Disk \[photos\]/)],
     [

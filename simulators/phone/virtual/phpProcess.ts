@@ -6,6 +6,8 @@ import type { Answer, PhpChannel } from "./phpChannel.js";
 
 /** How long a process that has run out of time gets to say where it is. */
 const LAST_WORD_MS = 1_000;
+/** After endless recursion PHP has no room left to call a shutdown function, so only its log tells. */
+const OUT_OF_MEMORY = /PHP Fatal error: +(Allowed memory size .+?\)) in (.+) on line ([1-9]\d*)/;
 
 /** What all PHP processes of one phone share. */
 export interface PhpHost {
@@ -64,6 +66,10 @@ export class PhpProcess {
       ...inOwnGroup(),
     });
     for (const stream of [child.stdout, child.stderr]) stream.setEncoding("utf8").on("data", onOutput);
+    child.stderr.on("data", (text: string) => {
+      const [, message, file, line] = OUT_OF_MEMORY.exec(text) ?? [];
+      if (message) onException({ class: "ErrorException", message, file, line: Number(line) });
+    });
     this.#child = child;
     this.#endGroup = child.pid ? sweepLater(child.pid) : () => {};
     child.once("exit", (_code, signal) => {

@@ -26,10 +26,11 @@ final class Exceptions
         register_shutdown_function(function (): void {
             ini_set('memory_limit', '-1');
             $error = error_get_last();
-            if ($error !== null && $error['type'] & self::FATAL) {
-                self::tell(new ErrorException($error['message'], 0, $error['type'], $error['file'], $error['line']));
-            } else {
+            if ($error === null || ! ($error['type'] & self::FATAL)) {
                 Work::tellIfStopped();
+            } elseif (! str_starts_with($error['message'], 'Allowed memory size')) {
+                // The phone reads that one from PHP's log.
+                self::tell(new ErrorException($error['message'], 0, $error['type'], $error['file'], $error['line']));
             }
         });
     }
