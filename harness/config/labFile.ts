@@ -185,7 +185,6 @@ export function parseLabFile(content: unknown, path: string): LabFile {
     app: {
       ...file.app,
       path: absolute(file.app.path),
-      stubs: absolute(file.app.stubs),
       iosBuild: grid && !REMOTE_BUILD.test(iosBuild ?? "") ? undefined : build(iosBuild),
     },
     appium: { ...file.appium, grid, home: absolute(file.appium.home) },
@@ -220,6 +219,19 @@ export function readLabSettings(named?: string): { content: Record<string, unkno
   const content = named !== undefined || existsSync(path) ? readYaml(path) : undefined;
   refuseNewerVersion(content, path);
   return { content: parseInput(z.looseObject({}), content ?? {}, "INVALID_LAB_FILE", () => path), path };
+}
+
+/** The app's settings that hold for every virtual phone, also for one that no lab runs. */
+export function readPhoneSetUp(named?: string): Pick<AppSettings, "env" | "stubs"> {
+  const { content, path } = readLabSettings(named);
+  const schema = z.object(appSchema.pick({ env: true, stubs: true }).shape);
+  const { env, stubs } = parseInput(
+    schema,
+    content.app ?? {},
+    "INVALID_LAB_FILE",
+    (field) => `${path} ${["app", ...field].join(".")}`,
+  );
+  return { env, stubs: stubs && resolve(dirname(path), stubs) };
 }
 
 export function phoneNamed({ phones }: LabFile, name: string): PhoneSettings {

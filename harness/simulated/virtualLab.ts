@@ -4,7 +4,7 @@ import { dataEventOf } from "../../src/events/eventRules.js";
 import type { Environment } from "../../src/settings/environment.js";
 import { type LabFile, readLabSettings } from "../config/labFile.js";
 import type { Lab } from "../lab/lab.js";
-import { withStubs } from "./appStubs.js";
+import { withSetUp } from "./appSetUp.js";
 import { findAppFolder } from "./findApp.js";
 import { bothPlatforms, modelLabFile, openModelLab, type PhoneChoice, type SharedParts } from "./modelLab.js";
 import { accessTo, reinstall } from "./virtualAccess.js";
@@ -48,7 +48,7 @@ export async function openVirtualLab(options: VirtualLabOptions, environment: En
     timeouts: { ...Object(content.timeouts), ...TIMEOUTS },
   };
   const file = modelLabFile(settings, path, options.phones ?? bothPlatforms("virtual"));
-  const build = await withStubs(await prepareBuild(appFolder, environment, file.nfc), options.labFile);
+  const build = await withSetUp(await prepareBuild(appFolder, environment, file.nfc), options.labFile);
   const browser = { browsers: findBrowsers(environment), isHeaded: options.isHeaded };
   file.app.dataEvent = given.dataEvent ?? dataEventOf(build.nativePhp.pushPlugin);
 
@@ -66,7 +66,7 @@ export async function openVirtualLab(options: VirtualLabOptions, environment: En
     async openPhone({ platform }, emulator) {
       // A slow job on a busy machine is no hang.
       const timeoutMs = Math.max(file.timeouts.event, file.timeouts.screen) * 1000;
-      const setup = { ...build.setup, timeoutMs, env: file.app.env };
+      const setup = { ...build.setup, timeoutMs };
       const phone = await installBuild(
         { ...build, setup },
         { ...browser, platform, emulator, identity: given },

@@ -22,6 +22,7 @@ import { type NativePhp, readNativePhp } from "../../src/events/nativePhp.js";
 import type { Environment } from "../../src/settings/environment.js";
 import type { LabFile } from "../config/labFile.js";
 import { nfcFunctionsOf } from "../config/nfcFunctions.js";
+import { withSetUp } from "./appSetUp.js";
 import { isLaravelApp } from "./findApp.js";
 
 type Platform = "android" | "ios";
@@ -155,7 +156,7 @@ export interface VirtualPhoneOptions extends Pick<VirtualPhoneParts, "platform" 
 /** One phone that runs the user's app. It needs neither Appium nor a lab. */
 export async function openVirtualPhone(options: VirtualPhoneOptions): Promise<VirtualPhone> {
   const { appFolder, environment, origin } = options;
-  const { setup, ...build } = await prepareBuild(appFolder, environment);
+  const { setup, ...build } = await withSetUp(await prepareBuild(appFolder, environment));
   return installBuild(
     { ...build, setup: { ...setup, origin } },
     { ...options, browsers: findBrowsers(environment) },

@@ -6,7 +6,7 @@ import { apsOf, type Message } from "../fcm/message.js";
 import { PUSH_RECEIVED, TOKEN_GENERATED } from "./app.js";
 import type { Bridge } from "./bridge.js";
 import type { Device } from "./device.js";
-import { ALLOW, DENY, type PermissionStatus } from "./permissions.js";
+import type { PermissionStatus } from "./permissions.js";
 import { WaitingPushes } from "./waitingPushes.js";
 
 export interface PostedNotification {
@@ -74,17 +74,8 @@ export class PushPlugin {
     this.#device.permissions.set("notifications", status);
   }
 
-  /** The request whose prompt is on the screen. */
-  get prompt(): z.infer<typeof requestSchema> | undefined {
-    return this.#device.permissions.asked === "notifications" ? this.#enrolment : undefined;
-  }
-
   get shown(): PostedNotification[] {
     return this.notifications.filter(({ isRemoved }) => !isRemoved);
-  }
-
-  answerPrompt(isAllowed: boolean): void {
-    this.#device.prompts.answer({ button: isAllowed ? ALLOW : DENY });
   }
 
   post(notification: Omit<PostedNotification, "postTime" | "isRemoved">): void {

@@ -22,26 +22,33 @@ async function installedProject() {
     'tar -xzf "$TO/$(npm pack --silent --ignore-scripts --pack-destination "$TO")" -C "$TO" --strip-components=1';
   await shell(unpack, { cwd: packagePath("."), env: { TO: home } });
   symlinkSync(packagePath("node_modules"), join(home, "node_modules"));
-  writeFileSync(join(bin, "npx"), `#!/bin/sh\nshift\nexec node "${home}/dist/cli/main.js" "$@"\n`, {
+  writeFileSync(join(bin, "npx"), '#!/bin/sh\nprogram=$1\nshift\nexec "node_modules/.bin/$program" "$@"\n', {
     mode: 0o755,
   });
+  mkdirSync(join(cwd, "node_modules/.bin"));
+  writeFileSync(
+    join(cwd, "node_modules/.bin/pushtap"),
+    `#!/bin/sh\nexec node "${home}/dist/cli/main.js" "$@"\n`,
+    { mode: 0o755 },
+  );
   symlinkSync(laravel.php, join(bin, "php"));
   symlinkSync(laravel.composer, join(bin, "composer"));
   return { cwd, env: { PATH: `${bin}:${process.env.PATH}`, PUSHTAP_LAB_DIR: scratchFolder() } };
 }
 
-/** Runs lines in a terminal of their own until the test ends. Gives their output once it matches `ready`. */
+/** Runs lines in a terminal of their own until they are stopped. Resolves once their output matches `ready`. */
 async function inTerminal(lines, { cwd, env }, ready) {
   const child = spawn("bash", ["-ec", lines], { cwd, env: cleanEnvironment(env), detached: true });
   const closed = once(child, "close");
-  onTestFinished(async () => {
-    if (child.exitCode === null) process.kill(-child.pid, "SIGINT");
+  async function stop() {
+    if (child.exitCode === null && child.signalCode === null) process.kill(-child.pid, "SIGINT");
     await closed;
-  }, 60_000);
+  }
+  onTestFinished(stop, 60_000);
   let printed = "";
   for (const stream of [child.stdout, child.stderr]) stream.on("data", (text) => (printed += text));
   await expect.poll(() => printed).toMatch(ready);
-  return printed;
+  return { printed, stop };
 }
 
 test("the tutorial leads from an empty folder to a passing test", { timeout: 400_000 }, async () => {
@@ -57,26 +64,27 @@ test("the tutorial leads from an empty folder to a passing test", { timeout: 400
   const run = (step) => shell(code(step), project);
 
   await run(1);
-  const printed = await inTerminal(code(2), project, /Ctrl-C/);
-  await inTerminal(`${printed.match(/^export .*\n/gm).join("")}${code(3)}`, project, /Listening on/);
+  writeFileSync(join(project.cwd, "lab.yaml"), code(2, "yaml"));
+  const phone = await inTerminal(code(2), project, /Ctrl-C/);
+  const { printed } = phone;
+  const service = await inTerminal(
+    `${printed.match(/^export .*\n/gm).join("")}${code(3)}`,
+    project,
+    /Listening on/,
+  );
   await inTerminal(code(4), project, /Server running/);
 
   const page = await openPage(/http:\S+#key=\S+/.exec(printed)[0]);
   const [screen, app] = [card(page, "Screen"), page.frameLocator("iframe")];
   const pageShows = (text) => app.getByText(text).waitFor();
   const pressOnPage = (label) => app.getByText(label).click();
-  await pageShows("Allow notifications");
-  const reloading = page.waitForEvent("framedetached");
 
-  const provider = join(project.cwd, "phone-app/app/Providers/AppServiceProvider.php");
-  const source = readFileSync(provider, "utf8");
-  writeFileSync(
-    provider,
-    source.replace(/boot\(\): void\s+\{\n/, (start) => start + code(5, "php")),
-  );
-  await reloading;
-  await pressOnPage("Allow notifications");
-  await expect.poll(() => run(5)).toMatch(/\b42\b/);
+  await pressOnPage("Account");
+  await app.getByLabel("Email").fill("demo@example.com");
+  await app.getByLabel("Password").fill("demo");
+  await pressOnPage("Sign in");
+  await pageShows("You are signed in");
+  expect(await run(5)).toMatch(/\b42\b/);
 
   await press(page, "Home");
   await shows(page.locator(".page-head"), "In the background");
@@ -94,6 +102,7 @@ test("the tutorial leads from an empty folder to a passing test", { timeout: 400
   await press(page, "Hold tag.json to the phone");
   await pageShows("Scanned https://example.com/orders/7");
 
+  await Promise.all([phone.stop(), service.stop()]);
   writeFileSync(join(project.cwd, "shop.test.ts"), code(9, "ts"));
-  expect(await run(9)).toMatch(/4 passed, 0 failed/);
+  expect(await run(9)).toMatch(/1 passed, 0 failed/);
 });

@@ -5,7 +5,7 @@ import { test as base, describe, expect, onTestFinished } from "vitest";
 import { PhoneTest } from "../../harness/phones/phoneTest.js";
 import "../../harness/run/matchers.js";
 import { runLab } from "../../harness/run/runLab.js";
-import { withStubs } from "../../harness/simulated/appStubs.js";
+import { withSetUp } from "../../harness/simulated/appSetUp.js";
 import { createSender } from "../../src/fcm/delivery/sender.js";
 import { scratchFolder } from "../support/scratch.js";
 import { sharedApp, writeApp } from "./seededApp.js";
@@ -178,5 +178,5 @@ base.each([
 ])("app.stubs with %j is refused", async (source, message) => {
   const folder = scratchFolder({ "lab.yaml": "app: { stubs: a.mjs }", ...(source && { "a.mjs": source }) });
   const build = { declared: { android: ["Scale.Weigh"], ios: [] }, hasStandIns: false };
-  await expect(withStubs(build, join(folder, "lab.yaml"))).rejects.toThrow(message);
+  await expect(withSetUp(build, join(folder, "lab.yaml"))).rejects.toThrow(message);
 });

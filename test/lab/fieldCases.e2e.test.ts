@@ -236,9 +236,9 @@ describe("seeing events", () => {
     const { phone, test: running, model } = await beginTest("android");
     await phone.nfc.turnOff();
     await phone.requestPermission();
-    expect([model.nfc.isEnabled, model.push.prompt]).toEqual([false, {}]);
+    expect([model.nfc.isEnabled, model.device.permissions.asked]).toEqual([false, "notifications"]);
     await running.end();
-    expect([model.nfc.isEnabled, model.push.prompt]).toEqual([true, undefined]);
+    expect([model.nfc.isEnabled, model.device.permissions.asked]).toEqual([true, undefined]);
   });
 });
 

@@ -1,4 +1,3 @@
-import { dirname, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { z } from "zod";
 import type { RunStubs } from "../../simulators/phone/runStubs.js";
@@ -6,7 +5,7 @@ import { InputError, messageOf } from "../../src/errors.js";
 import { didYouMean } from "../../src/events/findings.js";
 import { nearest } from "../../src/nearest.js";
 import { parseInput } from "../../src/parseInput.js";
-import { readLabSettings } from "../config/labFile.js";
+import { readPhoneSetUp } from "../config/labFile.js";
 import type { VirtualBuild } from "./virtualPhone.js";
 
 const stubsSchema = z.record(
@@ -32,10 +31,12 @@ async function loadStubs(path: string, { declared, hasStandIns }: VirtualBuild):
   );
 }
 
-/** The build with the stubs of the module that the lab file's `app.stubs` names, if it names one. */
-export async function withStubs(build: VirtualBuild, labFile?: string): Promise<VirtualBuild> {
-  const { content, path } = readLabSettings(labFile);
-  const named: unknown = Object(content.app).stubs;
-  if (named === undefined) return build;
-  return { ...build, stubs: await loadStubs(resolve(dirname(path), String(named)), build) };
+/** The build with the variables and the stubs that the lab file gives the app. */
+export async function withSetUp(build: VirtualBuild, labFile?: string): Promise<VirtualBuild> {
+  const { env, stubs } = readPhoneSetUp(labFile);
+  return {
+    ...build,
+    setup: { ...build.setup, env },
+    stubs: stubs ? await loadStubs(stubs, build) : undefined,
+  };
 }
