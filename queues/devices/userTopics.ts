@@ -24,7 +24,11 @@ const CLAIM_MS = 30_000;
 const RETRY_AFTER_MS = 5_000;
 /** A sign-in or sign-out waits this long for FCM. */
 const PATIENCE_MS = 2_000;
-const ONE_ATTEMPT: ChangeOptions = { retryForMs: 0 };
+
+function partsOf(pending: PendingChange): { topic: string; token: string } {
+  const [, topic = "", token = ""] = pending.split(" ");
+  return { topic, token };
+}
 
 /**
  * The topics that users have joined. FCM knows only tokens, so the script that changes a device's user also records
@@ -54,8 +58,11 @@ export class UserTopics {
   ): Promise<SubscriptionResult[]> {
     const client = this.#client();
     const pending = await this.record(action, topic, users);
-    const verdicts = await this.#apply(client, pending, options);
-    return verdicts.map(([{ token }, verdict]) => resultOf(token, verdict));
+    // Each attempt claims its changes anew, so a retry never subscribes a device that has signed out since.
+    const attempt = async (left: readonly PendingChange[]): Promise<[PendingChange, SubscriptionVerdict][]> =>
+      (await this.#apply(left)).map(([change, verdict]) => [change.pending, verdict]);
+    const verdicts = await client.withRetries(pending, attempt, options);
+    return verdicts.map(([change, verdict]) => resultOf(partsOf(change).token, verdict));
   }
 
   /** Joins or leaves a topic for these users, and leaves it to a worker to tell FCM. */
@@ -78,14 +85,13 @@ export class UserTopics {
   /** Makes changes that were just recorded. If FCM is slow or this process has no key, a worker makes them. */
   async tryNow(pending: readonly PendingChange[]): Promise<void> {
     if (pending.length === 0) return;
-    const apply = async (): Promise<unknown> => this.#apply(this.#client(), pending, ONE_ATTEMPT);
-    await Promise.race([apply().catch(() => {}), delay(PATIENCE_MS, undefined, { ref: false })]);
+    await Promise.race([this.#apply(pending).catch(() => {}), delay(PATIENCE_MS, undefined, { ref: false })]);
   }
 
   /** Tries each change that is due. Throws if FCM did not make one, which is then tried again later. */
   async applyDue(): Promise<void> {
     while (await this.#redis.exists(keys.topicChanges(this.#project))) {
-      const verdicts = await this.#applySlice(this.#client(), [], ONE_ATTEMPT);
+      const verdicts = await this.#applySlice([]);
       for (const [{ action, topic }, verdict] of verdicts)
         if (!isSettled(verdict))
           throw new Error(`A device has yet to ${action} (${topic}). ${verdict.message}`);
@@ -101,9 +107,10 @@ export class UserTopics {
     const topics = new Set(address.split(/['"]/));
     const pages = this.#redis.zscanStream(keys.topicChanges(this.#project), { count: SLICE_SIZE });
     for await (const membersAndScores of pages as AsyncIterable<string[]>) {
-      const pending = membersAndScores.filter((change) => topics.has(change.split(" ")[1] ?? " "));
-      if (pending.length === 0) continue;
-      for (const [{ action }, verdict] of await this.#apply(this.#client(), pending, ONE_ATTEMPT)) {
+      const pending = membersAndScores.filter(
+        (change) => change.includes(" ") && topics.has(partsOf(change).topic),
+      );
+      for (const [{ action }, verdict] of await this.#apply(pending)) {
         if (action === "subscribe" || isSettled(verdict)) continue;
         const message = `A device that has left its user is still subscribed. ${verdict.message}`;
         return { outcome: "retry", code: verdict.code, message };
@@ -112,28 +119,18 @@ export class UserTopics {
     return undefined;
   }
 
-  async #apply(
-    client: TopicClient,
-    pending: readonly PendingChange[],
-    options: ChangeOptions | undefined,
-  ): Promise<[Claimed, SubscriptionVerdict][]> {
-    const all = [...slices(pending)].map((slice) => this.#applySlice(client, slice, options));
-    return (await Promise.all(all)).flat();
+  async #apply(pending: readonly PendingChange[]): Promise<[Claimed, SubscriptionVerdict][]> {
+    return (await Promise.all([...slices(pending)].map((slice) => this.#applySlice(slice)))).flat();
   }
 
-  /** Without `pending`, it takes the changes that are due. */
-  async #applySlice(
-    client: TopicClient,
-    pending: readonly PendingChange[],
-    options: ChangeOptions | undefined,
-  ): Promise<[Claimed, SubscriptionVerdict][]> {
+  /** Tries each change once. With an empty list, it takes the changes that are due. */
+  async #applySlice(pending: readonly PendingChange[]): Promise<[Claimed, SubscriptionVerdict][]> {
+    const client = this.#client();
     const reply = await claimTopicChanges(this.#redis, this.#project, CLAIM_MS, SLICE_SIZE, ...pending);
     const [claimedUntil, claimed] = reply as [number, [PendingChange, SubscriptionAction][]];
-    const changes = claimed.map(([pending, action]) => {
-      const [, topic = "", token = ""] = pending.split(" ");
-      return { pending, action, topic, token };
-    });
-    const verdicts = await client.change(changes, options);
+    const verdicts = await client.attempt(
+      claimed.map(([pending, action]) => ({ pending, action, ...partsOf(pending) })),
+    );
     const results = verdicts.flatMap(([{ pending, action }, verdict]) => [
       pending,
       isSettled(verdict) ? action : "",

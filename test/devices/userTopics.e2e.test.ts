@@ -95,6 +95,17 @@ test.each([{ topic: "ann-news" }, { condition: "'ann-news' in topics" }])(
   },
 );
 
+test("a retry does not subscribe a phone that has changed hands meanwhile", async () => {
+  const { fcm, store } = await startQueue({ PUSHTAP_RETRY_MIN_MS: "1000" });
+  const registry = store.devices("default");
+  await registry.put({ token: "phone", user: "ann" });
+  fcm.faults.add({ kind: "unavailable", on: "subscription", times: 1 });
+  // Redis runs this before the retry's claim, which shares its connection.
+  const onRetry = () => void registry.putMany([{ token: "phone", user: "bob" }]);
+  await registry.topics.change("subscribe", "ann-news", ["ann"], { onRetry });
+  expect(subscribers(fcm)).toEqual([]);
+});
+
 test("after any race of sign-ins and subscriptions, each device has its user's topics", async () => {
   const { fcm, store } = await startQueue();
   const registry = store.devices("default");

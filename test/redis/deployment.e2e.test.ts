@@ -55,6 +55,13 @@ test.each([
   expect(await worker.finished).toMatchObject({ code: 2, stderr: expect.stringContaining("project new") });
 });
 
+test("two projects of one deployment may be added one at a time", async () => {
+  const redis = await startRedis();
+  await startService(settings(redis, real("shop")));
+  const more = { FIREBASE_CREDENTIALS_CHAT: JSON.stringify(real("chat")) };
+  await expect(startService(settings(redis, real("shop"), more))).resolves.toBeDefined();
+});
+
 test("a command that only passes by records nothing", async () => {
   const redis = await startRedis();
   await (await openStore(settings(redis, real("laptop")))).close();

@@ -65,12 +65,14 @@ export class TopicClient {
     options?: ChangeOptions,
   ): Promise<SubscriptionResult[]> {
     const changes = tokens.map((token) => ({ action, topic, token }));
-    return (await this.change(changes, options)).map(([{ token }, verdict]) => resultOf(token, verdict));
+    const verdicts = await this.withRetries(changes, (left) => this.attempt(left), options);
+    return verdicts.map(([{ token }, verdict]) => resultOf(token, verdict));
   }
 
-  /** Returns each change with its last verdict, in order. Passing faults are retried. */
-  async change<Change extends SubscriptionChange>(
+  /** Returns each change with its last verdict, in order. It calls `attempt` again with those that met a passing fault. */
+  async withRetries<Change>(
     changes: readonly Change[],
+    attempt: (left: readonly Change[]) => Promise<[Change, SubscriptionVerdict][]>,
     { retryForMs = DEFAULT_RETRY_FOR_MS, signal, onRetry }: ChangeOptions = {},
   ): Promise<[Change, SubscriptionVerdict][]> {
     const policy = { ...this.#settings, retryMinMs: this.#settings.retryMinMs / WAIT_DIVISOR };
@@ -79,11 +81,11 @@ export class TopicClient {
     for (let left = changes, attempts = 1; ; attempts++) {
       const again: Change[] = [];
       let longest: { failure: RetryableFailure; waitMs: number } | undefined;
-      for (const [change, verdict] of await this.#attempt(left)) {
+      for (const [change, verdict] of await attempt(left)) {
         verdicts.set(change, verdict);
         if (isSettled(verdict)) continue;
         const waitMs = retryDelayMs(policy, { ...verdict, quota: undefined }, attempts);
-        if (waitMs === undefined || Date.now() + waitMs >= retryUntil) continue;
+        if (waitMs === undefined || Date.now() + waitMs > retryUntil) continue;
         again.push(change);
         if (waitMs >= (longest?.waitMs ?? 0)) longest = { failure: verdict, waitMs };
       }
@@ -98,7 +100,8 @@ export class TopicClient {
     this.#pool.close();
   }
 
-  async #attempt<Change extends SubscriptionChange>(
+  /** Tries each change once, within the project's quota. */
+  async attempt<Change extends SubscriptionChange>(
     changes: readonly Change[],
   ): Promise<[Change, SubscriptionVerdict][]> {
     const started: Promise<[Change, SubscriptionVerdict]>[] = [];

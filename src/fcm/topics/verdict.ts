@@ -32,7 +32,10 @@ export function judgeChange(reply: Reply): SubscriptionVerdict {
   // A missing subscription is allowed and an unknown project gets a 403, so only the token can be missing.
   if (status === "NOT_FOUND") return { outcome: "dead", ...problemOf("UNREGISTERED") };
   const verdict = judgeResponse(reply, "token");
-  return verdict.outcome === "accepted" ? ACCEPTED : verdict;
+  if (verdict.outcome === "accepted") return ACCEPTED;
+  // Such an answer comes from a proxy or a wrong endpoint, and settles nothing.
+  const isForeign = verdict.code === "NOT_FOUND" || verdict.code === "UNEXPECTED_RESPONSE";
+  return isForeign ? { ...verdict, outcome: "blocked" } : verdict;
 }
 
 export function isSettled(verdict: SubscriptionVerdict): verdict is SubscriptionOutcome {
