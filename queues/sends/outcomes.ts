@@ -31,10 +31,11 @@ export function wellFormed(text: string): string {
 export function noteOf(record: SendRecord, recipient: Recipient, result: FinalOutcome): Note | undefined {
   const { token, user = recipient.owner } = recipient;
   const { spec, owner, round, retryRound } = record;
-  const isImplied =
-    result.outcome === "accepted" && !retryRound && (owner !== undefined || spec.to.kind === "all");
-  if (!user || isImplied) return undefined;
   const code = "code" in result ? result.code : "";
+  const isToAll = spec.to.kind === "all";
+  const isImplied = result.outcome === "accepted" && !retryRound && (owner !== undefined || isToAll);
+  // A newer message may have overtaken a send to all on every device.
+  if (!user || isImplied || (isToAll && code === "SUPERSEDED")) return undefined;
   const line = `${token && idOf(token)} ${result.outcome} ${code} ${round}\n`;
   return { user: wellFormed(user), line, hasNoDevice: code === "NO_DEVICES" };
 }

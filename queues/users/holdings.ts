@@ -25,8 +25,8 @@ export async function devicesOf(registry: DeviceRegistry, user: string): Promise
   return devices;
 }
 
-function removedDevice(project: string, stored: string): RemovedDevice {
-  const [token, platform, reason, registeredAt, removedAt] = JSON.parse(stored) as StoredRemoval;
+function removedDevice(project: string, stored: StoredRemoval): RemovedDevice {
+  const [token, platform, reason, registeredAt, removedAt] = stored;
   return {
     project,
     token,
@@ -41,12 +41,14 @@ async function holdingsIn(store: Store, project: string, user: string): Promise<
   const registry = store.devices(project);
   const [devices, removed, topics] = await Promise.all([
     devicesOf(registry, user),
-    store.redis.lrange(keys.removedPrefix(project) + user, 0, -1),
+    store.redis.get(keys.removedPrefix(project) + user),
     registry.topics.of(user),
   ]);
   return {
     devices: devices.map((device) => ({ ...device, project })),
-    removedDevices: removed.map((stored) => removedDevice(project, stored)),
+    removedDevices: (JSON.parse(removed ?? "[]") as StoredRemoval[]).map((stored) =>
+      removedDevice(project, stored),
+    ),
     topics: topics.map((name) => ({ project, name })),
   };
 }

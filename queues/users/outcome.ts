@@ -71,6 +71,8 @@ function guess(record: SendRecord, devices: string[]): Verdict {
   if (cause) return inferred({ outcome: cause.outcome, ...problem(cause) });
   const unlisted = causes.find(({ code, retryable }) => !retryable && UNLISTED.includes(code));
   if (unlisted) return inferred({ outcome: "unknown", ...problem(unlisted) });
+  if (spec.content.collapseKey !== undefined && summary.skipped > 0)
+    return inferred({ outcome: summary.accepted > 0 ? "unknown" : "skipped", ...problemOf("SUPERSEDED") });
   if (summary.accepted > 0) return inferred(ACCEPTED);
   return inferred(summary.skipped > 0 ? { outcome: "skipped" } : NO_DEVICE);
 }

@@ -1,7 +1,9 @@
 import { createHmac } from "node:crypto";
+import { once } from "node:events";
 import { text } from "node:stream/consumers";
 import { expect, test } from "vitest";
 import { webhookTarget } from "../../queues/worker/webhooks.js";
+import { setUp } from "../queue/support.js";
 import { startApi } from "../support/push.js";
 import { listen, sendAndWait } from "./support.js";
 
@@ -43,6 +45,13 @@ test("webhooks are signed, and tried again under the same id after an error, a r
       tokens: [{ token: "gone", code: "UNREGISTERED" }],
     },
   });
+});
+
+test("the event of a finished send counts the users without a device", async () => {
+  const { addWorker, submit } = await setUp();
+  const ended = once((await addWorker()).events, "send:finished");
+  await submit({ to: { users: [1, 2] } });
+  expect(await ended).toMatchObject([{ total: 0, usersWithoutDevice: 2 }]);
 });
 
 test.each([

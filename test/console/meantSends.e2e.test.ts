@@ -40,6 +40,8 @@ test("the same message goes out again only after a question", async () => {
   const { page, queued } = await compose();
   await field(page, "Title").press("Enter");
   await shows(card(page, "Compose"), "Details");
+  await visit(page, "Devices");
+  await visit(page, "Sends");
   await field(page, "Title").press("Enter");
   await shows(page.getByRole("dialog"), "Send it again?");
   expect(await queued()).toHaveLength(1);

@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { keys } from "../../queues/keys.js";
 import { cancelSend, getSend, retrySend } from "../../queues/sends/manage.js";
 import { detailsOf } from "../../queues/sends/record.js";
 import { pageFailures } from "../../queues/sends/results.js";
@@ -89,6 +90,22 @@ test("a broadcast from before a device was registered did not reach it", async (
   await registry.put({ token: "new-phone", user: "carol" });
   expect(await outcome("carol", send)).toMatchObject({ outcome: "no_device", inferred: true });
   expect(await outcome("nobody", send)).toBeUndefined();
+});
+
+test("a broadcast keeps nothing for a user whom it reached, or whom a newer message had reached", async () => {
+  const { addWorker, sent, outcome, redis, store, finished, fcm } = await setUpUsers();
+  await addWorker();
+  const outage = fcm.faults.add({ kind: "internal", token: BOB });
+  const older = await sent({ to: { all: true }, collapseKey: "sale" });
+  fcm.faults.remove(outage.id);
+  const newer = await sent({ to: { all: true }, collapseKey: "sale" });
+  expect(await redis.client.exists(keys.outcomes(newer.id))).toBe(0);
+  await finished(await retrySend(store, older.id));
+  expect(await outcome("bob", older)).toMatchObject({
+    outcome: "unknown",
+    code: "SUPERSEDED",
+    inferred: true,
+  });
 });
 
 test("a waiting send is pending, and skipped once it is cancelled", async () => {

@@ -26,9 +26,11 @@ end
 -- A user's record shows the last 20 devices that the user has lost, until a week after the last loss.
 local function noteRemoval(device, reason)
   local removed = devices .. ':removed:' .. device[USER]
-  redis.call('LPUSH', removed, cjson.encode({ device[TOKEN], device[PLATFORM], reason, device[REGISTERED_AT], now }))
-  redis.call('LTRIM', removed, 0, 19)
-  redis.call('PEXPIRE', removed, 7 * 24 * 3600000)
+  -- One string takes less memory than a list, which counts when a broadcast finds many dead tokens.
+  local all = cjson.decode(redis.call('GET', removed) or '[]')
+  table.insert(all, 1, { device[TOKEN], device[PLATFORM], reason, device[REGISTERED_AT], now })
+  all[21] = nil
+  redis.call('SET', removed, cjson.encode(all), 'PX', 7 * 24 * 3600000)
 end
 
 -- The one way in which a device gets another user, or '' for none. The caller stores the device.

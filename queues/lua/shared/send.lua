@@ -41,10 +41,11 @@ local function failUnlisted(count, code, why)
 end
 
 local function summarise()
-  local n = redis.call('HMGET', send, 'total', 'accepted', 'dead', 'failed', 'skipped', 'project')
+  local n = redis.call('HMGET', send, 'total', 'accepted', 'dead', 'failed', 'skipped', 'project',
+    'usersWithoutDevice', 'opened')
   for index = 1, 5 do n[index] = tonumber(n[index] or 0) end
   return { id = id, total = n[1], accepted = n[2], dead = n[3], failed = n[4], skipped = n[5],
-    pending = n[1] - n[2] - n[3] - n[4] - n[5], project = n[6] }
+    pending = n[1] - n[2] - n[3] - n[4] - n[5], project = n[6], usersWithoutDevice = tonumber(n[7]), opened = tonumber(n[8]) }
 end
 
 local function expire(keepMs)
