@@ -1,3 +1,12 @@
+/**
+ * The lab's end of the probe's protocol. Signatures are HMAC-SHA256 in hex.
+ *
+ * - Pairing: the lab opens `/_pushtap/pair?lab&pairing&expires&signature` in the app, and signs
+ *   `pair\n<lab>\n<pairing>\n<expires>`. The probe keeps that in `storage/app/pushtap-probe.json`.
+ * - Reports: the probe posts a `ProbeReport` to `lab`, and `X-Pushtap-Signature` signs `report\n<body>`.
+ * - Commands: the lab opens `/_pushtap/commands`, and the probe reports `wantsCommands`. The answer is a signature of
+ *   `commands\n<the report's id>\n<list>`, a line break and the JSON list. Each command is handed out once.
+ */
 import { createHmac, randomUUID, timingSafeEqual } from "node:crypto";
 import type { AddressInfo } from "node:net";
 import fastify from "fastify";

@@ -28,7 +28,7 @@ export const reportSchema = z.object({
   screen: screenSchema.nullish(),
   wantsCommands: z.boolean().optional(),
   result: resultSchema.optional(),
-  /** Comes with the confirmation. The probe of pushtap 0.1.0 names none. */
+  /** Comes with the confirmation. It may hold `commands` and `screens`; the first probe names none. */
   abilities: z.array(z.string()).default([]),
 });
 

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { ERROR_MEANINGS } from "../../src/errorCodes/index.js";
+import { labErrors } from "../../src/errorCodes/lab.js";
 import { OUTCOME_MEANINGS } from "../../src/errorCodes/outcomes.js";
 import { packagePath } from "../../src/packagePath.js";
 
@@ -26,9 +27,18 @@ ${table(OUTCOME_MEANINGS)}
 
 An error code says why a command, a call or a request was refused or failed.
 
-${table(ERROR_MEANINGS)}
+${table(Object.fromEntries(Object.entries(ERROR_MEANINGS).filter(([code]) => !(code in labErrors))))}
+
+## The lab's errors
+
+The lab prints these beside their cause and its fix, and writes them into its reports:
+
+${Object.keys(labErrors)
+  .sort()
+  .map((code) => `\`${code}\``)
+  .join(", ")}.
 `;
 
-test("the page of codes lists each code with its meaning", async () => {
+test("the page of codes lists each code", async () => {
   await expect(PAGE).toMatchFileSnapshot(packagePath("docs/errors.md"));
 });

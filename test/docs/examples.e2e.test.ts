@@ -101,3 +101,8 @@ test.each(PAGES)("every link in %s leads somewhere", (page) => {
   );
   expect(broken.map(([link]) => link)).toEqual([]);
 });
+
+test("the README's table leads to every page", () => {
+  const [, table] = textOf("README.md").split("## Docs");
+  expect(PAGES.filter((page) => page !== "README.md" && !table.includes(`(${page})`))).toEqual([]);
+});
