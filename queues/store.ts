@@ -11,7 +11,7 @@ import { Jobs } from "./jobs.js";
 import { FORMAT_VERSION, keys } from "./keys.js";
 import type { Log } from "./log.js";
 import { sharedRateLimiter } from "./rateLimit.js";
-import type { Connection, OutagePolicy } from "./redis/connection.js";
+import type { OutagePolicy, RedisClient } from "./redis/connection.js";
 import { startWarnings } from "./redis/inspection.js";
 import { monitorRedis } from "./redis/monitor.js";
 import { explainOutage } from "./redis/outages.js";
@@ -24,7 +24,7 @@ const settingsSchema = z.object({
 
 /** One connection to everything that pushtap keeps in Redis. */
 export interface Store {
-  redis: Connection;
+  redis: RedisClient;
   /** What a service should log about Redis and the settings at its start. */
   warnings: string[];
   /** Where the data lives, in words that follow "in". */
@@ -42,7 +42,7 @@ export interface Store {
 
 const setOnce = luaScript("setOnce", { evenWhenFull: true });
 
-async function checkFormat(redis: Connection, name: string): Promise<void> {
+async function checkFormat(redis: RedisClient, name: string): Promise<void> {
   const version = await redis.get(keys.format);
   if (version === null) await setOnce(redis, "format", FORMAT_VERSION);
   else if (version !== String(FORMAT_VERSION)) {

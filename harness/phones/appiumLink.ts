@@ -4,7 +4,7 @@ import type { PhpException } from "../core/phoneControls.js";
 import type { Overlay } from "../core/phoneSystem.js";
 import type { Skip } from "../core/platform.js";
 import { Android } from "./android.js";
-import type { Connection } from "./connection.js";
+import type { PhoneConnection } from "./connection.js";
 import { type Evidence, gatherEvidence } from "./evidence.js";
 import { Ios } from "./ios.js";
 import { runsSuite } from "./lacks.js";
@@ -23,11 +23,16 @@ export class AppiumLink implements PhoneLink {
   canSee: boolean;
   /** Whether this test has seen a dialog or a prompt of the system. */
   hasSeenDialog = false;
-  readonly #connection: Connection;
+  readonly #connection: PhoneConnection;
   readonly #session: Session;
   #isNative = false;
 
-  constructor(connection: Connection, session: Session, skip: Skip, onThrown: (error: PhpException) => void) {
+  constructor(
+    connection: PhoneConnection,
+    session: Session,
+    skip: Skip,
+    onThrown: (error: PhpException) => void,
+  ) {
     const { plan, log } = connection;
     this.system = new (plan.phone.platform === "android" ? Android : Ios)(session, plan, skip);
     this.webView = new WebView({ session, platform: this.system, log, plan, onThrown });

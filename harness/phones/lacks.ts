@@ -1,6 +1,6 @@
 import { kindOf, type Lack, USUAL_LACKS } from "../config/phoneKind.js";
 import type { Skip } from "../core/platform.js";
-import type { Connection } from "./connection.js";
+import type { PhoneConnection } from "./connection.js";
 import type { PhonePlan } from "./phonePlan.js";
 
 const PLAY_SERVICES = "com.google.android.gms";
@@ -25,7 +25,7 @@ export function skipIfLacking({ plan: { phone }, skip }: { plan: PhonePlan; skip
 }
 
 /** Without this, the token that never comes would be held against the app. */
-export async function skipWithoutPush(test: Connection & { skip: Skip }): Promise<void> {
+export async function skipWithoutPush(test: PhoneConnection & { skip: Skip }): Promise<void> {
   skipIfLacking(test, "push");
   if (kindOf(test.plan.phone) !== "emulator") return;
   if (!(await test.session?.mobile("isAppInstalled", { appId: PLAY_SERVICES })))

@@ -7,7 +7,7 @@ import { AndroidSurroundings } from "./androidSurroundings.js";
 import { AppControl } from "./appControl.js";
 import { AppExceptions } from "./appExceptions.js";
 import { AppiumLink } from "./appiumLink.js";
-import type { Connection } from "./connection.js";
+import type { PhoneConnection } from "./connection.js";
 import { type Push, pushFor, type Tags, tagsFor } from "./equipment.js";
 import { EventWatch } from "./eventWatch.js";
 import { type Evidence, MAX_CHARS } from "./evidence.js";
@@ -44,7 +44,7 @@ export class PhoneTest {
   readonly #stubs: Stubs;
   #hasBegun = false;
 
-  constructor(connection: Connection, skip: Skip = throwInsteadOfSkipping) {
+  constructor(connection: PhoneConnection, skip: Skip = throwInsteadOfSkipping) {
     const { plan, services, session } = connection;
     const controls = plan.hasControls ? services.controls : undefined;
     const virtual = plan.virtual ? services.virtual : undefined;

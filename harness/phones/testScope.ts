@@ -3,7 +3,7 @@ import type { PhoneSystem } from "../core/phoneSystem.js";
 import type { Skip } from "../core/platform.js";
 import type { Surroundings } from "../core/surroundings.js";
 import type { AppExceptions } from "./appExceptions.js";
-import type { Connection } from "./connection.js";
+import type { PhoneConnection } from "./connection.js";
 import type { PhoneLink } from "./phoneLink.js";
 import type { PhonePlan } from "./phonePlan.js";
 import type { Timeline } from "./timeline.js";
@@ -12,7 +12,7 @@ import type { Timeline } from "./timeline.js";
 type Timeout = keyof PhonePlan["timeouts"] | number;
 
 /** What the steps of one test share. */
-export interface TestScope extends Connection {
+export interface TestScope extends PhoneConnection {
   link: PhoneLink;
   platform: PhoneSystem;
   /** Unset on a real phone. */

@@ -4,7 +4,7 @@ import { AppFailure, LabFault } from "../core/labFault.js";
 import type { Overlay, PhoneSystem } from "../core/phoneSystem.js";
 import type { Skip } from "../core/platform.js";
 import type { VirtualAccess } from "../core/virtualAccess.js";
-import type { Connection } from "./connection.js";
+import type { PhoneConnection } from "./connection.js";
 import { type Evidence, shortened } from "./evidence.js";
 import { type PageDriver, PageSurface } from "./pageSurface.js";
 import type { PhoneLink } from "./phoneLink.js";
@@ -31,11 +31,11 @@ function skipping(system: PhoneSystem, skip: Skip): PhoneSystem {
 export class VirtualLink implements PhoneLink {
   readonly system: PhoneSystem;
   readonly canSee = true;
-  readonly #connection: Connection;
+  readonly #connection: PhoneConnection;
   readonly #phone: VirtualAccess;
   readonly #driver: PageDriver;
 
-  constructor(connection: Connection, phone: VirtualAccess, skip: Skip) {
+  constructor(connection: PhoneConnection, phone: VirtualAccess, skip: Skip) {
     this.system = skipping(phone.system, skip);
     this.#connection = connection;
     this.#phone = phone;

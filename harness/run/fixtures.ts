@@ -4,7 +4,7 @@ import { LabFault } from "../core/labFault.js";
 import type { PhpException } from "../core/phoneControls.js";
 import { remoteCalls } from "../host/remoteCalls.js";
 import { failureFor } from "../phones/appExceptions.js";
-import { type Connection, openConnection } from "../phones/connection.js";
+import { openConnection, type PhoneConnection } from "../phones/connection.js";
 import type { Push, Tags } from "../phones/equipment.js";
 import type { LabServices } from "../phones/labServices.js";
 import type { Phone } from "../phones/phone.js";
@@ -26,9 +26,9 @@ export interface LabFixtures {
 class SharedConnection {
   recorder: ScreenRecorder | undefined;
   tracer: Tracer | undefined;
-  #connection: Connection | undefined;
+  #connection: PhoneConnection | undefined;
 
-  async connection(): Promise<Connection> {
+  async connection(): Promise<PhoneConnection> {
     const job: SuiteJob | undefined = inject("pushtap");
     if (!job) throw new Error('Device tests need a phone. Run them with "pushtap lab:run".');
     if (this.#connection) return this.#connection;

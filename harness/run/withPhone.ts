@@ -1,7 +1,7 @@
 import type { PhoneSettings } from "../config/labFile.js";
 import { AppFailure } from "../core/labFault.js";
 import type { Lab } from "../lab/lab.js";
-import { type Connection, openConnection } from "../phones/connection.js";
+import { openConnection, type PhoneConnection } from "../phones/connection.js";
 import type { LabServices } from "../phones/labServices.js";
 import type { PhonePlan } from "../phones/phonePlan.js";
 import { PhoneTest } from "../phones/phoneTest.js";
@@ -26,7 +26,7 @@ export async function withRig<Result>(
 export async function withHealthyPhone<Result>(
   plan: PhonePlan,
   services: LabServices,
-  work: (connection: Connection) => Promise<Result>,
+  work: (connection: PhoneConnection) => Promise<Result>,
 ): Promise<Result> {
   const connection = await openConnection(plan, services);
   try {

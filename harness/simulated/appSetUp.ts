@@ -1,12 +1,20 @@
 import { pathToFileURL } from "node:url";
 import { z } from "zod";
 import type { RunStubs } from "../../simulators/phone/runStubs.js";
+import type { PhpSetup } from "../../simulators/phone/virtual/phpRuntime.js";
 import { InputError, messageOf } from "../../src/errors.js";
 import { didYouMean } from "../../src/events/findings.js";
 import { nearest } from "../../src/nearest.js";
 import { parseInput } from "../../src/parseInput.js";
 import { readPhoneSetUp } from "../config/labFile.js";
-import type { VirtualBuild } from "./virtualPhone.js";
+
+/** What this file needs of a `VirtualBuild`. */
+interface Build {
+  setup: PhpSetup;
+  declared: Record<"android" | "ios", string[]>;
+  hasStandIns: boolean;
+  stubs?: RunStubs;
+}
 
 const stubsSchema = z.record(
   z.string(),
@@ -14,7 +22,7 @@ const stubsSchema = z.record(
   { error: "expected an object of stubs by bridge function, as the default export" },
 );
 
-async function loadStubs(path: string, { declared, hasStandIns }: VirtualBuild): Promise<RunStubs> {
+async function loadStubs(path: string, { declared, hasStandIns }: Build): Promise<RunStubs> {
   const module: { default?: unknown } = await import(pathToFileURL(path).href).catch((cause: unknown) => {
     throw new InputError("INVALID_STUBS", `Cannot load app.stubs, ${path}: ${messageOf(cause)}`, { cause });
   });
@@ -32,7 +40,7 @@ async function loadStubs(path: string, { declared, hasStandIns }: VirtualBuild):
 }
 
 /** The build with the variables and the stubs that the lab file gives the app. */
-export async function withSetUp(build: VirtualBuild, labFile?: string): Promise<VirtualBuild> {
+export async function withSetUp<Whole extends Build>(build: Whole, labFile?: string): Promise<Whole> {
   const { env, stubs } = readPhoneSetUp(labFile);
   return {
     ...build,

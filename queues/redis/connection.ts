@@ -34,14 +34,14 @@ function optionsFor(policy: OutagePolicy): ClientOptions {
 }
 
 /** An ioredis client that stays with the primary through any failover, on a single Redis or a cluster. */
-export class Connection extends Redis {
+export class RedisClient extends Redis {
   readonly policy: OutagePolicy;
   /** The latest reply by which Redis refused a command that it may take later. */
   refusal: Error | undefined;
   #topology: Topology | undefined;
   #redirect: Node | undefined;
   readonly #address: Address;
-  readonly #duplicates: Connection[] = [];
+  readonly #duplicates: RedisClient[] = [];
 
   constructor(address: Address, policy: OutagePolicy) {
     const options = { ...optionsFor(policy), ...address.options };
@@ -67,9 +67,9 @@ export class Connection extends Redis {
   }
 
   /** Another connection to the same server, which is closed with this one. */
-  sibling(policy: OutagePolicy, options: ClientOptions = {}): Connection {
+  sibling(policy: OutagePolicy, options: ClientOptions = {}): RedisClient {
     const { name, url, options: own } = this.#address;
-    const sibling = new Connection({ name, url, options: { ...own, ...options } }, policy);
+    const sibling = new RedisClient({ name, url, options: { ...own, ...options } }, policy);
     if (this.#topology) {
       sibling.joinCluster(this.#topology);
       sibling.#pointAt({ ...this.#topology.seed, ...this.options });
@@ -144,6 +144,6 @@ export class Connection extends Redis {
 
 /** The options that put a BullMQ queue or worker on this connection. */
 export function bullOptions(redis: Redis): { connection: Redis; prefix: string; skipVersionCheck: true } {
-  const prefix = redis instanceof Connection && redis.topology ? HASH_TAG : "bull";
+  const prefix = redis instanceof RedisClient && redis.topology ? HASH_TAG : "bull";
   return { connection: redis, prefix, skipVersionCheck: true };
 }

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import type { Redis } from "ioredis";
 import type { Environment } from "../../src/settings/environment.js";
-import { bullOptions, type Connection } from "./connection.js";
+import { bullOptions, type RedisClient } from "./connection.js";
 import { laravelRedisAdvice } from "./laravel.js";
 import { luaScript } from "./script.js";
 
@@ -36,7 +36,7 @@ export async function tryWrite(redis: Redis): Promise<void> {
 }
 
 /** What an operator should hear when a service starts on this Redis. */
-export async function startWarnings(redis: Connection, environment: Environment): Promise<string[]> {
+export async function startWarnings(redis: RedisClient, environment: Environment): Promise<string[]> {
   const { maxmemory_policy: policy = "noeviction" } = await readInfo(redis);
   const laravel = laravelRedisAdvice(environment);
   return [

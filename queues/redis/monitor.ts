@@ -1,7 +1,7 @@
 import { messageOf } from "../../src/errors.js";
 import { liveWorkers } from "../heartbeat.js";
 import type { Log } from "../log.js";
-import type { Connection } from "./connection.js";
+import type { RedisClient } from "./connection.js";
 import { tryWrite } from "./inspection.js";
 import { causeOf, isFull, isRedisOutage } from "./outages.js";
 
@@ -41,7 +41,7 @@ function isNews(log: Log, message: string): boolean {
  * an idle connection notice that its primary was demoted or is frozen.
  */
 export function monitorRedis(
-  { redis, warnings }: { redis: Connection; warnings: readonly string[] },
+  { redis, warnings }: { redis: RedisClient; warnings: readonly string[] },
   log: Log,
 ): RedisMonitor {
   for (const warning of warnings) if (isNews(log, warning)) log.warn({}, warning);

@@ -4,7 +4,7 @@ import type { Redis } from "ioredis";
 import { messageOf } from "../../src/errors.js";
 import { packagePath } from "../../src/packagePath.js";
 import { HASH_TAG } from "./cluster.js";
-import { bullOptions, Connection } from "./connection.js";
+import { bullOptions, RedisClient } from "./connection.js";
 
 export type Script = (redis: Redis, ...args: (string | number)[]) => Promise<unknown>;
 
@@ -35,7 +35,7 @@ export function luaScript(
       ...["shared/prelude", files].flat().map(readLua),
     ].join("\n");
     digest ||= createHash("sha1").update(source).digest("hex");
-    const own = redis instanceof Connection ? redis : undefined;
+    const own = redis instanceof RedisClient ? redis : undefined;
     const isTagged = own?.topology?.tagsKeys;
     // A cluster routes by the declared key. Because it never exists, no script runs while the slot is half moved.
     const all = [

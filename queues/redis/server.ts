@@ -6,7 +6,7 @@ import { ensureDataFolder } from "../../src/settings/privateFolder.js";
 import { keys } from "../keys.js";
 import { type Address, redisAddress } from "./address.js";
 import { isCluster, Topology } from "./cluster.js";
-import { Connection, type OutagePolicy } from "./connection.js";
+import { type OutagePolicy, RedisClient } from "./connection.js";
 import { readInfo, requireUsable } from "./inspection.js";
 import { causeOf } from "./outages.js";
 import { holdPrivateRedis } from "./privateRedis.js";
@@ -24,13 +24,13 @@ export interface RedisServer {
   /** Where the data lives, in words that follow "in". */
   place: string;
   /** With `forService`, a Redis that could not run the queue is refused. A full one is not: the service drains it. */
-  connect(policy: OutagePolicy, forService?: boolean): Promise<Connection>;
+  connect(policy: OutagePolicy, forService?: boolean): Promise<RedisClient>;
   /** Closes every client, and releases the private Redis. */
   close(): Promise<void>;
 }
 
 /** Fails at the first error, where ioredis would go on trying. */
-async function open(client: Connection): Promise<void> {
+async function open(client: RedisClient): Promise<void> {
   const failed = once(client, "error").then(([error]: Error[]) => {
     throw new Error(messageOf(error).replace(/^All sentinels.*Last error/, "no sentinel names the primary"));
   });
@@ -42,7 +42,7 @@ async function open(client: Connection): Promise<void> {
 }
 
 /** Runs a command, and runs it again on the node that a MOVED reply names. */
-async function followingRedirects<Reply>(client: Connection, command: () => Promise<Reply>): Promise<Reply> {
+async function followingRedirects<Reply>(client: RedisClient, command: () => Promise<Reply>): Promise<Reply> {
   for (let redirects = 0; ; redirects++) {
     try {
       return await command();
@@ -53,7 +53,7 @@ async function followingRedirects<Reply>(client: Connection, command: () => Prom
   }
 }
 
-async function joinCluster(client: Connection): Promise<void> {
+async function joinCluster(client: RedisClient): Promise<void> {
   const topology = new Topology({ host: client.options.host ?? "", port: client.options.port ?? 0 });
   client.joinCluster(topology);
   const hasFormat = (): Promise<number> => followingRedirects(client, () => client.exists(keys.format));
@@ -63,7 +63,7 @@ async function joinCluster(client: Connection): Promise<void> {
   topology.tagsKeys = !(await hasFormat());
 }
 
-async function connect(first: Connection, policy: OutagePolicy, forService: boolean): Promise<Connection> {
+async function connect(first: RedisClient, policy: OutagePolicy, forService: boolean): Promise<RedisClient> {
   await open(first);
   if (await isCluster(first)) await joinCluster(first);
   if (forService) await requireUsable(first);
@@ -75,7 +75,7 @@ async function connect(first: Connection, policy: OutagePolicy, forService: bool
   return waiting;
 }
 
-async function explainRefusal(client: Connection, name: string, error: unknown): Promise<PushtapError> {
+async function explainRefusal(client: RedisClient, name: string, error: unknown): Promise<PushtapError> {
   const info = /unknown command/.test(causeOf(error)) ? await readInfo(client) : {};
   // Valkey has renamed the field.
   const isSentinel = (info.redis_mode ?? info.server_mode) === "sentinel";
@@ -90,14 +90,14 @@ export async function reachRedis(environment: Environment): Promise<RedisServer>
   const ownRedis = given ? undefined : await holdPrivateRedis(ensureDataFolder(environment));
   const path = ownRedis?.socketPath ?? "";
   const address: Address = given ?? { name: path, options: { path } };
-  const clients: Connection[] = [];
+  const clients: RedisClient[] = [];
   return {
     name: address.name,
     place: given
       ? `Redis at ${address.name}, database ${address.options.db ?? Number(new URL(address.url ?? "").pathname.slice(1))}`
       : `the private Redis in ${dataFolder(environment)}`,
     async connect(policy, forService = policy === "wait") {
-      const client = new Connection(address, policy === "wait" ? START_POLICY : policy);
+      const client = new RedisClient(address, policy === "wait" ? START_POLICY : policy);
       clients.push(client);
       try {
         return await connect(client, policy, forService);

@@ -112,7 +112,7 @@ test(
     const project = await newProject(lines, settings, { ".npmrc": "ignore-scripts=true\n" });
 
     await project.run(`node -e 'require("@pokusew/pcsclite")'`);
-    expect(Number.parseInt(await project.run("du -sk node_modules"), 10) * 1024).toBeLessThanOrEqual(110e6);
+    expect(Number.parseInt(await project.run("du -sm node_modules"), 10)).toBeLessThanOrEqual(110);
     for (const node of ["22.12.0", "24.0.0"]) {
       const query = `:attr(engines, [node]):not(:semver(${node}, :attr(engines, [node])))`;
       const unfit = JSON.parse(await project.run(`npm query "${query}"`)).map(({ name }) => name);
@@ -121,6 +121,20 @@ test(
     await expectWorking(project);
   },
 );
+
+test("the package holds every file that its types refer to", async () => {
+  const listed = JSON.parse(
+    await shell("npm pack --dry-run --json --ignore-scripts", { cwd: packagePath(".") }),
+  );
+  const packed = new Set(Object.values(listed)[0].files.map(({ path }) => path));
+  const { exports } = JSON.parse(readFileSync(packagePath("package.json"), "utf8"));
+  const needed = new Set(Object.values(exports).flatMap(({ types }) => (types ? join(types) : [])));
+  for (const file of needed) {
+    for (const [, target] of readFileSync(packagePath(file), "utf8").matchAll(/"(\.[^"]*)\.js"/g))
+      needed.add(join(dirname(file), `${target}.d.ts`));
+  }
+  expect([...needed].filter((file) => !packed.has(file))).toEqual([]);
+});
 
 test("publint finds nothing", async () => {
   const bytes = new Uint8Array(readFileSync(await tarball()));
