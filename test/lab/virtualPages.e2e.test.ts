@@ -18,7 +18,7 @@ const OWN_PAGES = {
   "handler.html": `<script src="/handler.js"></script>`,
   "handler.js": `document.addEventListener("native-event", ({ detail }) => {\n  detail.payload.order.id;\n});`,
   "early.html": "<h1>Orders</h1>\n<script>Alpine.start()</script>",
-  "assets.html": `Orders<script src="/build/app.js"></script>`,
+  "assets.html": `Orders<script src="/build/app.js"></script><script>console.error("In <Cart>:", new TypeError("No total"))</script>`,
   "wide.html": `<div style="height:1500px"></div><div style="margin-left:700px"><button onclick="this.textContent = 'Saved'">Save</button></div>`,
   "blank.html": `<a href="/home.html" target="_blank">Help</a><a href="tel:123">Call</a>`,
   "confirm.html": `<button onclick="confirm('Sure?')">Delete</button><button>Other</button>`,
@@ -72,10 +72,13 @@ test("a script that throws while its page loads fails the test", async () => {
   );
 });
 
-test("a file that the page lacks is warned of", async () => {
+test("a file that the page lacks and an error that it logs are warned of", async () => {
   const attempt = await at("/assets.html");
   await attempt.verify();
-  expect((await attempt.end()).warnings).toEqual(["The page's script /build/app.js got status 404."]);
+  expect((await attempt.end()).warnings.sort()).toEqual([
+    "The page logged an error: In <Cart>: TypeError: No total",
+    "The page's script /build/app.js got status 404.",
+  ]);
 });
 
 test("a page that is laid out for a wide screen is tapped in the right place", async () => {

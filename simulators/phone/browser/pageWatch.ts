@@ -21,6 +21,14 @@ export function watchPage(page: Page, session: CDPSession, current: () => PageWa
   let isLeaving = false;
   const inApp = (text: string): string => text.replaceAll(current()?.origin ?? "\0", "");
 
+  /** Undefined for a script of another site. A frame that a page has written itself has no origin of its own. */
+  function watchOf(contextId: number): PageWatch | undefined {
+    const [watch, origin] = [current(), originOfContext.get(contextId)];
+    return origin === undefined || (origin.startsWith("http") && origin !== watch?.origin)
+      ? undefined
+      : watch;
+  }
+
   session.on("Page.frameRequestedNavigation", () => {
     isLeaving = true;
   });
@@ -32,10 +40,8 @@ export function watchPage(page: Page, session: CDPSession, current: () => PageWa
     isLeaving = false;
   });
   session.on("Runtime.exceptionThrown", ({ exceptionDetails: details }) => {
-    const watch = current();
-    const origin = originOfContext.get(details.executionContextId ?? 0);
-    // A frame that a page has written itself has no origin of its own.
-    if (!watch || origin === undefined || (origin.startsWith("http") && origin !== watch.origin)) return;
+    const watch = watchOf(details.executionContextId ?? 0);
+    if (!watch) return;
     const { exception, stackTrace } = details;
     const shown = exception?.preview?.properties.map(({ name, value }) => `${name}: ${value}`).join(", ");
     const isError = exception?.subtype === "error";
@@ -58,6 +64,16 @@ export function watchPage(page: Page, session: CDPSession, current: () => PageWa
       line: madeAt ? Number(madeAt) : frame.lineNumber + 1,
       trace: inApp(trace),
     });
+  });
+  // A production build of Vue catches a component's error, and only logs it.
+  session.on("Runtime.consoleAPICalled", ({ type, args, executionContextId }) => {
+    if (type !== "error") return;
+    const [logged] = args
+      .map(({ value, description }) => description ?? value)
+      .join(" ")
+      .split("\n");
+    const text = inApp(`The page logged an error: ${logged?.slice(0, 300)}`);
+    watchOf(executionContextId)?.journal.add({ type: "warning", text });
   });
   page.on("response", (response) => {
     const [watch, url, status] = [current(), response.url(), response.status()];
