@@ -1,8 +1,9 @@
+import { isUtf8 } from "node:buffer";
 import { randomBytes } from "node:crypto";
 import { existsSync, realpathSync, renameSync, statSync, writeFileSync } from "node:fs";
 import { InputError } from "../../src/errors.js";
 import { parseMasterKeys, sunKeysOf } from "../../src/nfc/sun/keys.js";
-import { fileError, readUserText } from "../../src/userFiles.js";
+import { decodeUnicode, fileError, readUserBytes } from "../../src/userFiles.js";
 import type { CommandModule } from "../command.js";
 
 const [KEY, PREVIOUS] = ["PUSHTAP_SUN_KEY", "PUSHTAP_PREVIOUS_SUN_KEYS"];
@@ -10,7 +11,10 @@ const [KEY, PREVIOUS] = ["PUSHTAP_SUN_KEY", "PUSHTAP_PREVIOUS_SUN_KEYS"];
 /** Sets each value in place, or at the end. The file is replaced in one step, so that a crash loses no key. */
 function saveInDotenv(values: Record<string, string>): void {
   const isNew = !existsSync(".env");
-  let text = isNew ? "" : readUserText(".env");
+  const bytes = isNew ? Buffer.alloc(0) : readUserBytes(".env");
+  // Latin-1 keeps every byte of a file in an older code page.
+  const encoding = isUtf8(bytes) || bytes.includes(0) ? "utf8" : "latin1";
+  let text = encoding === "utf8" ? decodeUnicode(bytes) : bytes.toString(encoding);
   const newline = text.includes("\r\n") ? "\r\n" : "\n";
   for (const [name, value] of Object.entries(values)) {
     const assignment = new RegExp(`^([ \\t]*(?:export[ \\t]+)?${name})[ \\t]*=.*$`, "gm");
@@ -19,7 +23,11 @@ function saveInDotenv(values: Record<string, string>): void {
   }
   try {
     const path = isNew ? ".env" : realpathSync.native(".env");
-    writeFileSync(`${path}.new-key`, text, { mode: isNew ? 0o600 : statSync(path).mode, flush: true });
+    writeFileSync(`${path}.new-key`, text, {
+      encoding,
+      mode: isNew ? 0o600 : statSync(path).mode,
+      flush: true,
+    });
     renameSync(`${path}.new-key`, path);
   } catch (error) {
     throw fileError("write", ".env", error);

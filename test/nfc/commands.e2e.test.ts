@@ -131,7 +131,7 @@ test("a simulated row is redone, and the edited export rewrites the tags", async
 });
 
 test("a key is saved, never replaced, and kept when it is rotated, so that a watch still judges its tags", async () => {
-  const cwd = scratchFolder({ ".env": "APP_NAME=Shop" });
+  const cwd = scratchFolder({ ".env": Buffer.from("# Café\nAPP_NAME=Shop", "latin1") });
   await pushtap("nfc:key", cwd);
   const { PUSHTAP_SUN_KEY: first } = loadEnvironment(cwd, {});
   await pushtap("nfc:write --url https://a.io --sun --sim t.json --chip ntag424", cwd);
@@ -142,6 +142,7 @@ test("a key is saved, never replaced, and kept when it is rotated, so that a wat
     PUSHTAP_SUN_KEY: expect.not.stringMatching(first),
     PUSHTAP_PREVIOUS_SUN_KEYS: first,
   });
+  expect(readFileSync(join(cwd, ".env"), "latin1")).toContain("# Café\n");
   const watch = startCli(["nfc:read", "--watch", "--sim", "t.json", "--json"], { cwd });
   await watch.printed(/"time":"\d{4}-.*Z","verdict":"genuine"/);
 });
