@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { appendFileSync, cpSync, writeFileSync } from "node:fs";
+import { appendFileSync, cpSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { setTimeout as delay } from "node:timers/promises";
@@ -20,6 +20,19 @@ const TEST = `import { expect, test } from "pushtap/harness";
 test("an order opens", async ({ phone }) => {
   await phone.visit("/orders/42");
   await expect(phone).toShow("Order 42");
+});
+`;
+
+const RESET_TEST = `import { writeFileSync } from "node:fs";
+import { test } from "pushtap/harness";
+test("the app is reset", async ({ phone }) => {
+  const seconds = [];
+  while (seconds.length < ${ROUNDS}) {
+    const start = performance.now();
+    await phone.reset();
+    seconds.push((performance.now() - start) / 1000);
+  }
+  writeFileSync(new URL("resets.json", import.meta.url), JSON.stringify(seconds));
 });
 `;
 
@@ -79,6 +92,11 @@ const benchmark: Benchmark = async function* () {
       yield comparison(`A rerun after a save of ${saved}, against that command`, seconds, command, "s", {
         atMost: 0.33,
       });
+
+    writeFileSync(test, RESET_TEST);
+    await timeLabRun(flags);
+    const reset = median(JSON.parse(readFileSync(join(app, "resets.json"), "utf8")));
+    yield comparison("phone.reset() until the first page shows, against that command", reset, command, "s");
   } finally {
     remove();
   }

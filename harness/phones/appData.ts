@@ -87,7 +87,11 @@ export class AppData {
   async #install(how: "reset" | "update", folder: string | undefined): Promise<void> {
     const phone = this.#virtual("only a virtual phone can install an app from its folder");
     await this.#app.leave();
+    // The next test must get neither other code nor a database whose migration has failed.
+    const { cleanups } = this.#test;
+    cleanups.set("install", () => phone.reset(null));
     await phone[how](folder === undefined ? null : resolve(folder));
+    if (folder === undefined) cleanups.delete("install");
     await this.#app.foreground();
   }
 

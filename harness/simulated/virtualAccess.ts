@@ -1,12 +1,12 @@
 import { join } from "node:path";
 import { screenshotOf } from "../../simulators/phone/screen.js";
-import { endApp, uninstallApp } from "../../simulators/phone/simulatedPhone.js";
 import { DATABASE } from "../../simulators/phone/virtual/appCopy.js";
 import { messageOf } from "../../src/errors.js";
 import type { AppSettings } from "../config/labFile.js";
 import type { VirtualAccess, VirtualEvent } from "../core/virtualAccess.js";
+import type { Installs } from "./installs.js";
 import { testsOwnCalls } from "./phoneControls.js";
-import { requireApp, type VirtualPhone } from "./virtualPhone.js";
+import type { VirtualPhone } from "./virtualPhone.js";
 import { virtualSystem } from "./virtualSystem.js";
 
 /** How Chromium refuses a script whose document has gone. */
@@ -16,18 +16,11 @@ const IS_NATIVE_SCREEN = 'return document.documentElement.hasAttribute("data-nat
 
 const orUndefined = <Part>(part: Promise<Part>): Promise<Part | undefined> => part.catch(() => undefined);
 
-/** Leaves a fresh install of the app's current code. Unlike a real iPhone, this one forgets its keychain too. */
-export async function reinstall(phone: VirtualPhone, source?: string): Promise<void> {
-  await phone.device.app.settle();
-  phone.system.keychain.clear();
-  await uninstallApp(phone);
-  if (source) await phone.app.uninstall(source);
-}
-
 export function accessTo(
   phone: VirtualPhone,
   app: AppSettings,
   plugIntoAppium: () => Promise<string>,
+  installs: Installs,
 ): VirtualAccess {
   const { device, browser, bridge, journal } = phone;
   const { tracing } = browser.context;
@@ -81,14 +74,7 @@ export function accessTo(
       testsOwnCalls.add(params);
       return device.inTurn(() => {}).then(() => bridge.call(method, params));
     },
-    reset: (folder) => device.inTurn(() => reinstall(phone, folder ? requireApp(folder) : undefined)),
-    update: (folder) =>
-      device.inTurn(async () => {
-        const source = folder ? requireApp(folder) : undefined;
-        await device.app.settle();
-        await endApp(phone, "killed");
-        await phone.app.update(source);
-      }),
+    ...installs,
     artisan: (args) => settle().then(() => phone.app.artisan(args)),
     database: () => settle().then(() => ({ php: php.setup.php, path: join(php.folder, DATABASE) })),
     takeEvents: () => device.inTurn(() => events.splice(0)),

@@ -6,8 +6,9 @@ import { type LabFile, readLabSettings } from "../config/labFile.js";
 import type { Lab } from "../lab/lab.js";
 import { withSetUp } from "./appSetUp.js";
 import { findAppFolder } from "./findApp.js";
+import { installsOn, reinstall } from "./installs.js";
 import { bothPlatforms, modelLabFile, openModelLab, type PhoneChoice, type SharedParts } from "./modelLab.js";
-import { accessTo, reinstall } from "./virtualAccess.js";
+import { accessTo } from "./virtualAccess.js";
 import { installBuild, prepareBuild, type VirtualBuild, type VirtualPhone } from "./virtualPhone.js";
 
 /** A lab file's timeouts allow for FCM and for hardware. A virtual phone waits for neither. */
@@ -59,9 +60,12 @@ export async function openVirtualLab(options: VirtualLabOptions, environment: En
       `The built-in ${suite} suites are left out, because the app registers no ${suite} plugin.`,
     );
   }
+  const buildIn = async (folder: string | null): Promise<VirtualBuild> =>
+    folder ? prepareBuild(folder, environment, file.nfc) : build;
   return openModelLab<VirtualPhone>(file, {
     ...options,
-    accessTo: (phone, plugIntoAppium) => accessTo(phone, file.app, plugIntoAppium),
+    accessTo: (phone, plugIntoAppium) =>
+      accessTo(phone, file.app, plugIntoAppium, installsOn(phone, buildIn)),
     hasNfcStandIn: build.nfcPlugin === undefined,
     async openPhone({ platform }, emulator) {
       // A slow job on a busy machine is no hang.
@@ -74,7 +78,7 @@ export async function openVirtualLab(options: VirtualLabOptions, environment: En
       phone.browser.patienceMs = timeoutMs + PATIENCE_MARGIN_MS;
       return phone;
     },
-    reinstall,
+    reinstall: (phone) => reinstall(phone, build),
     onInstalled({ app }) {
       Object.assign(file.app, app.identity, { home: given.home ?? app.startRoute });
     },

@@ -45,7 +45,7 @@ export interface VirtualPhone extends SimulatedPhone {
   app: VirtualApp;
 }
 
-export function requireApp(folder: string): string {
+function requireApp(folder: string): string {
   if (!isLaravelApp(folder)) {
     const problem = existsSync(folder)
       ? "is not a Laravel app: it has no bootstrap/app.php"
@@ -139,11 +139,16 @@ export async function installBuild(build: VirtualBuild, parts: VirtualPhoneParts
   return { ...phone, browser, app };
 }
 
-/** Installs a newer build over the old one, with the plugins that it registers. The app must not be running. */
-export function updateTo(build: VirtualBuild, phone: VirtualPhone): Promise<void> {
+export function takePluginsOf(build: VirtualBuild, phone: VirtualPhone): void {
   changePlugins(phone, pluginsOf(build, phone.device.parts.platform));
   phone.app.dispatchCommand = dispatchCommandOf(build);
-  return phone.app.update(build.setup.source);
+}
+
+/** Installs a newer build over the old one, with the plugins that it registers. The app must not be running. */
+export function updateTo(build: VirtualBuild, phone: VirtualPhone): Promise<void> {
+  takePluginsOf(build, phone);
+  phone.app.source = build.setup.source;
+  return phone.app.update();
 }
 
 export interface VirtualPhoneOptions extends Pick<VirtualPhoneParts, "platform" | "emulator" | "webViewIn"> {

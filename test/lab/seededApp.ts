@@ -22,7 +22,8 @@ export const migration = (
 
 export const JOBS = {
   "config/queue.php": `return ['default' => env('QUEUE_CONNECTION'), 'failed' => ['driver' => 'null'], 'connections' => [
-    'database' => ['driver' => 'database', 'table' => 'jobs', 'queue' => 'default'], 'redis' => ['driver' => 'redis']]];`,
+    'database' => ['driver' => 'database', 'table' => 'jobs', 'queue' => 'default'], 'redis' => ['driver' => 'redis'],
+    'sync' => ['driver' => 'sync']]];`,
   "database/migrations/2024_01_01_000000_jobs.php": migration(
     "create table jobs (id integer primary key, queue, payload, attempts integer, reserved_at integer, available_at integer, created_at integer)",
   ),

@@ -30,6 +30,7 @@ const CODE = {
   dumps: "dump('here');",
   recurses: "($f = function () use (&$f) { $f(); })();",
   redeclares: "eval('function strlen() {}');",
+  locks: "cache()->lock('sync')->block(0, fn () => request()->has('dd') && dd(1));",
   key: "[]['total'];",
   null: "cache('user')->name();",
   typo: php`new \App\Ordr;`,
@@ -229,6 +230,8 @@ describe("a page", () => {
     ],
     ["that calls APP_URL as its backend fails", runs("itself"), /ConnectionException.*\nWarning: .*APP_URL/s],
     ["that redeclares a function fails", runs("redeclares"), /^PHP threw ErrorException: Cannot redeclare/],
+    ["that stops while it holds a lock fails", runs("locks?dd"), /stopped at dd/],
+    ["that takes the same lock in the next test passes", runs("locks")],
     ["that misnames a route fails", ...throws("route", /RouteNotFoundException: Route \[orders.show\]/)],
     ["that uses a disk without config fails", ...throws("disk", /InvalidArgumentException: Disk \[photos\]/)],
     [
@@ -341,6 +344,16 @@ describe("a test", () => {
       (phone) =>
         addsNote(phone).then(() => phone.update(release("broken", "alter table notes add size not null"))),
       /QueryException: .*NOT NULL column.*\(database.migrations.2025_01_01_000000_next.php:2\)/,
+    ],
+    [
+      "upgrades from another release",
+      async (phone) => {
+        await phone.reset(release("earlier", "create table old (a)"));
+        await phone.query("insert into old values (1)");
+        await phone.update();
+        expect(await phone.query("select * from old")).toEqual([{ a: 1 }]);
+        await phone.update(release("later", "alter table notes add colour"));
+      },
     ],
     [
       "has the lab's own app after another test's update",

@@ -14,6 +14,7 @@ import { dirname, join } from "node:path";
 import { type AppFile, versionOf } from "./appFiles.js";
 
 export const DATABASE = join("database", "database.sqlite");
+export const CACHE_LOCKS = join("storage", "framework", "cache", "data", "locks");
 export const LARAVEL_LOG = join("storage", "logs", "laravel.log");
 
 /** What an update keeps. */

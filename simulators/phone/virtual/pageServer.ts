@@ -46,17 +46,17 @@ export class PageServer {
     return `http://127.0.0.1:${this.#port}`;
   }
 
-  /** Resolves once the server listens, also after a restart. */
+  /** Resolves once the server listens, also after a restart. One that has failed is tried again. */
   ready(): Promise<void> {
-    return this.#ready;
+    return this.#ready.catch(() => this.restart());
   }
 
   /** The server answers this only after the work that a request does once its response has been sent. */
   async idle(): Promise<void> {
-    await this.#ready;
+    await this.ready();
     const server = this.#server;
     await fetch(`${this.origin}/_pushtap/idle`).catch(() => Promise.race([server?.ended, delay(1_000)]));
-    await this.#ready;
+    await this.ready();
   }
 
   /** Ends the request that is under way, and forgets all that PHP holds in memory. The port stays. */

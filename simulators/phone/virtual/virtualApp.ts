@@ -1,11 +1,11 @@
-import { readFileSync, statSync } from "node:fs";
+import { readFileSync, rmSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import type { App, AppIdentity, NativeItem } from "../app.js";
 import type { WebView } from "../chromium.js";
 import { fireInPage } from "../shell.js";
 import type { AppSurroundings } from "../simulatedPhone.js";
-import { LARAVEL_LOG } from "./appCopy.js";
+import { CACHE_LOCKS, LARAVEL_LOG } from "./appCopy.js";
 import { BackgroundWork } from "./backgroundWork.js";
 import { Installer } from "./installer.js";
 import { nativeItemsIn } from "./nativeItems.js";
@@ -34,6 +34,8 @@ export class VirtualApp implements App {
   readonly hasWebView = true;
   nativeItems: NativeItem[] = [];
   startRoute = "/";
+  /** The folder from which the next update or reinstall takes its code. */
+  source: string;
   /** The push plugin's artisan command for an event in the background, where its arguments are known. */
   dispatchCommand: string | undefined;
   readonly php: PhpRuntime;
@@ -52,6 +54,7 @@ export class VirtualApp implements App {
     this.phone = phone;
     this.#browser = browser;
     this.php = php;
+    this.source = options.source;
     this.ownOrigins = new Set([php.origin]);
     this.#installer = new Installer(php);
     this.#background = new BackgroundWork(php, phone.journal);
@@ -76,7 +79,7 @@ export class VirtualApp implements App {
     const php = await PhpRuntime.start(options, phone.platform, phone.journal);
     browser.watch = { origin: php.origin, journal: phone.journal };
     const app = new VirtualApp(options, phone, browser, php);
-    await app.#install(options.source, false).catch(async (error: unknown) => {
+    await app.#install(false).catch(async (error: unknown) => {
       await app.close();
       throw error;
     });
@@ -106,7 +109,8 @@ export class VirtualApp implements App {
   async endTest(): Promise<void> {
     await this.#endPages();
     await this.#background.dropJobs();
-    if (this.php.source !== this.#options.source) await this.#install(this.#options.source, false);
+    // Whatever held a lock, such as a unique job, has now gone without releasing it.
+    rmSync(join(this.php.folder, CACHE_LOCKS), { recursive: true, force: true });
   }
 
   async end(): Promise<void> {
@@ -115,15 +119,15 @@ export class VirtualApp implements App {
   }
 
   /** Installs the code in `source` over the old, and runs new migrations. What the app has stored stays. */
-  async update(source = this.#options.source): Promise<void> {
+  async update(): Promise<void> {
     await this.settle();
-    await this.#install(source, true);
+    await this.#install(true);
   }
 
   /** Leaves a fresh install of the code in `source`. */
-  async uninstall(source = this.#options.source): Promise<void> {
+  async uninstall(): Promise<void> {
     await this.settle();
-    await this.#install(source, false);
+    await this.#install(false);
   }
 
   async setOffline(isOffline: boolean): Promise<void> {
@@ -162,14 +166,14 @@ export class VirtualApp implements App {
     await (isIdle ? pages.endPersistent() : pages.restart());
   }
 
-  async #install(source: string, keepsData: boolean): Promise<void> {
+  async #install(keepsData: boolean): Promise<void> {
     await this.#background.cancel();
     await this.#browser.cdp("Network.clearBrowserCache");
     if (!keepsData) {
       await this.#browser.cdp("Storage.clearDataForOrigin", { origin: this.php.origin, storageTypes: "all" });
       this.#logBytesTaken = 0;
     }
-    const own = await this.#installer.install(source, { keepsData });
+    const own = await this.#installer.install(this.source, { keepsData });
     const { id = own.id, name = own.name, scheme = own.scheme } = this.#options.identity ?? {};
     this.identity = {
       id: id ?? VIRTUAL_APP.id,

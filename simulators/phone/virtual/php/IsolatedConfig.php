@@ -80,7 +80,9 @@ final class IsolatedConfig extends Repository
      */
     public static function store(array $settings): array
     {
-        return self::uses($settings, 'array', 'database', 'null') ? $settings : ['driver' => 'file', 'path' => Phone::path('storage/framework/cache/data')];
+        $path = Phone::path('storage/framework/cache/data');
+
+        return self::uses($settings, 'array', 'database', 'null') ? $settings : ['driver' => 'file', 'path' => $path, 'lock_path' => "{$path}/locks"];
     }
 
     /** @return array<string, mixed> */

@@ -4,9 +4,7 @@ declare(strict_types=1);
 
 namespace Pushtap\Virtual;
 
-use Illuminate\Bus\UniqueLock;
 use Illuminate\Contracts\Console\Kernel;
-use Illuminate\Contracts\Queue\ShouldBeUnique;
 use Illuminate\Database\Query\Builder;
 use Illuminate\Foundation\Application;
 use Illuminate\Queue\Events\JobExceptionOccurred;
@@ -96,11 +94,6 @@ final class Jobs
                 $payload = json_decode($row->payload, true);
                 if ($row->reserved_at === null && ! isset($payload['pushtapIsTold'])) {
                     Phone::warn("The job {$payload['displayName']} had not run when the test ended, and was dropped.");
-                }
-                // Its lock would keep the next test from dispatching it.
-                if (is_subclass_of($payload['data']['commandName'] ?? '', ShouldBeUnique::class)) {
-                    $command = $payload['data']['command'];
-                    rescue(fn () => (new UniqueLock($app['cache.store']))->release(unserialize(str_starts_with($command, 'O:') ? $command : decrypt($command))), report: false);
                 }
             }
             $table->delete();
