@@ -2,7 +2,6 @@ import { expect, test } from "vitest";
 import { keys } from "../../queues/keys.js";
 import { getSend, waitForSend } from "../../queues/sends/manage.js";
 import { submitSend } from "../../queues/sends/submit.js";
-import { startDueSends } from "../../queues/worker/maintenance.js";
 import { prepareMany } from "../../src/fcm/message/prepare.js";
 import { startQueue, tokens } from "../support/push.js";
 import { otherClient } from "./support.js";
@@ -99,14 +98,15 @@ test("a repeated job that has lost its data is refused with that cause", async (
 });
 
 test("a TTL counts from the end of a delay that was changed", async () => {
-  const { store, queue, finished } = await setUp();
+  const { redis, store, addWorker } = await startQueue();
+  const { queue, idOf } = otherClient(redis);
   const request = { to: { token: "later" }, title: "Hello", ttl: 300 };
   // By its own fields, this job was due ten minutes ago.
   const job = await queue.add("send", request, { delay: 3_600_000 });
   await store.redis.hset(queue.toKey(job.id), { timestamp: Date.now() - 4_200_000 });
-  await job.changeDelay(900);
-  await startDueSends(store);
-  expect((await finished(job)).summary).toMatchObject({ accepted: 1 });
+  await job.changeDelay(1);
+  await addWorker();
+  expect((await waitForSend(store, await idOf(job))).summary).toMatchObject({ accepted: 1 });
 });
 
 test("a refusal shortens a token that the job has in its condition", async () => {
