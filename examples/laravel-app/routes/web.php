@@ -8,5 +8,4 @@ Route::get('/', fn () => view('home', ['sync' => Cache::get('pending_sync'), 'ta
 Route::get('/orders/{order}', fn (int $order) => view('order', ['order' => $order]))->whereNumber('order');
 
 Route::get('/account', [AccountController::class, 'show']);
-Route::post('/sign-in', [AccountController::class, 'signIn']);
-Route::post('/sign-out', [AccountController::class, 'signOut']);
+Route::post('/account', [AccountController::class, 'update']);

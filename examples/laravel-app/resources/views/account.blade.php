@@ -5,9 +5,9 @@
     <section>
         @if ($isSignedIn)
             <p>You are signed in.</p>
-            <form method="post" action="/sign-out"><button>Sign out</button></form>
+            <form method="post"><button name="sign-out" value="1">Sign out</button></form>
         @else
-            <form method="post" action="/sign-in">
+            <form method="post">
                 <label>Email <input name="email" type="email" required></label>
                 <label>Password <input name="password" type="password" required></label>
                 <button>Sign in</button>

@@ -9,8 +9,6 @@ use Illuminate\Http\Request;
 
 class AccountController
 {
-    private const NO_CONNECTION = 'The shop cannot be reached. Try again later.';
-
     public function __construct(private Account $account) {}
 
     public function show(?string $problem = null): View
@@ -18,25 +16,18 @@ class AccountController
         return view('account', ['isSignedIn' => $this->account->isSignedIn(), 'problem' => $problem]);
     }
 
-    public function signIn(Request $request): View
+    public function update(Request $request): View
     {
         try {
-            $isKnown = $this->account->signIn($request->string('email'), $request->string('password'));
-
-            return $this->show($isKnown ? null : 'The email address or the password is wrong.');
-        } catch (ConnectionException) {
-            return $this->show(self::NO_CONNECTION);
-        }
-    }
-
-    public function signOut(): View
-    {
-        try {
-            $this->account->signOut();
+            if ($request->has('sign-out')) {
+                $this->account->signOut();
+            } elseif (! $this->account->signIn($request->string('email'), $request->string('password'))) {
+                return $this->show('The email address or the password is wrong.');
+            }
 
             return $this->show();
         } catch (ConnectionException) {
-            return $this->show(self::NO_CONNECTION);
+            return $this->show('The shop cannot be reached. Try again later.');
         }
     }
 }
