@@ -102,6 +102,7 @@ function holdTag({ device, nfc }: HandPhone, tray: TagTray, name: string): void 
 /** What needs the app waits for the phone's turn. The system's own buttons work at once. */
 export async function act(phone: HandPhone, tray: TagTray, action: Action): Promise<unknown> {
   const { device, push, nfc, system } = phone;
+  const { origin } = phone.app.php;
   switch (action.type) {
     case "open":
       return device.inTurn(() => device.launch(action.route));
@@ -109,7 +110,11 @@ export async function act(phone: HandPhone, tray: TagTray, action: Action): Prom
       return device.inTurn(() => {
         const item = device.app.nativeItems.find(({ label }) => label === action.label);
         if (!item) throw new InputError("NOT_FOUND", `The app shows no "${action.label}".`);
-        return device.press(item);
+        const isOwn =
+          !("route" in item) || URL.parse(item.route, origin)?.origin === origin || device.opens(item.route);
+        if (isOwn) return device.press(item);
+        phone.outside.url = item.route;
+        return undefined;
       });
     case "back":
       return goBack(phone);

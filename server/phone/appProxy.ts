@@ -12,6 +12,7 @@ import { buffer, text } from "node:stream/consumers";
 import { pipeline } from "node:stream/promises";
 import { messageOf } from "../../src/errors.js";
 import { listenError } from "../../src/listenError.js";
+import { escapeMarkup } from "../../src/markup.js";
 
 const HOST = "127.0.0.1";
 const SCRIPT_PATH = "/_pushtap/page.js";
@@ -43,6 +44,16 @@ function refusalOf({ headers }: IncomingMessage, origin: string): string | undef
   const isForeign = (headers.origin ?? origin) !== origin || /-site$/.test(`${headers["sec-fetch-site"]}`);
   const isLink = headers["sec-fetch-mode"] === "navigate" && !headers.origin;
   return isForeign && !isLink ? "Only the app's own pages may ask this." : undefined;
+}
+
+/** Plain text and JSON become a page too, because only a page can take the phone's events. */
+function pageWithScript(body: Buffer, isHtml: boolean): Buffer {
+  // Latin-1 keeps each byte as it is, whatever the page's encoding.
+  const page = isHtml
+    ? body
+    : Buffer.from(`<pre style="white-space: pre-wrap">${escapeMarkup(`${body}`)}</pre>`);
+  const html = page.toString("latin1").replace(POLICY_IN_PAGE, "data-ignored=");
+  return Buffer.from(html.replace(DOCUMENT_START, `$&<script src="${SCRIPT_PATH}"></script>`), "latin1");
 }
 
 /** Serves the app on an origin of its own, so that a page of the app can never read the console's key. */
@@ -105,7 +116,8 @@ export class AppProxy {
     );
     const isNavigation = headers["sec-fetch-mode"] === "navigate";
     const target = URL.parse(given.location ?? path, this.origin);
-    const isDownload = /^attachment/i.test(given["content-disposition"] ?? "");
+    const type = given["content-type"] ?? "text/html";
+    const isDownload = /^attachment/i.test(given["content-disposition"] ?? "") || !/^text\/|json/.test(type);
     if (isNavigation && target && (target.origin !== this.origin || isDownload)) {
       answer.destroy();
       return leaveFor(target.href);
@@ -115,12 +127,10 @@ export class AppProxy {
     const passed: IncomingHttpHeaders = { ...given, "cache-control": "no-cache" };
     for (const name of [...DROPPED_HEADERS, "set-cookie"]) delete passed[name];
     passed["content-security-policy"] = `frame-ancestors 'self' ${phone.consoleOrigin() ?? ""}`;
-    if (!isNavigation || !given["content-type"]?.startsWith("text/html"))
-      return pipeline(answer, response.writeHead(status, passed));
-    // Latin-1 keeps each byte as it is, whatever the page's encoding.
-    const html = (await buffer(answer)).toString("latin1").replace(POLICY_IN_PAGE, "data-ignored=");
-    const withScript = html.replace(DOCUMENT_START, `$&<script src="${SCRIPT_PATH}"></script>`);
-    return response.writeHead(status, passed).end(withScript, "latin1");
+    if (!isNavigation) return pipeline(answer, response.writeHead(status, passed));
+    const isHtml = type.startsWith("text/html");
+    if (!isHtml) passed["content-type"] = "text/html; charset=utf-8";
+    return response.writeHead(status, passed).end(pageWithScript(await buffer(answer), isHtml));
   }
 
   async #askPhp(

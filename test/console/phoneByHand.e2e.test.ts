@@ -1,10 +1,11 @@
 import { execFileSync } from "node:child_process";
-import { appendFileSync, cpSync } from "node:fs";
+import { appendFileSync, cpSync, rmSync } from "node:fs";
 import { get } from "node:http";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { reloadOnSave } from "../../server/phone/reloadOnSave.js";
 import { packagePath } from "../../src/packagePath.js";
+import { addPackages } from "../lab/virtualApps.js";
 import { card, expectUsable, press, shows } from "./browser.js";
 import { laravel, useHandPhone } from "./handPhone.js";
 
@@ -31,11 +32,14 @@ Route::middleware([Illuminate\\Cookie\\Middleware\\EncryptCookies::class, Illumi
 Route::get('/orders/{id}', fn ($id) => "Order $id");
 Route::get('/away', fn () => redirect('https://example.com/login'));
 Route::get('/receipt', fn () => response('Paid')->header('Content-Disposition', 'attachment'));
+Route::get('/json', fn () => ['note' => '<b>Plain</b>']);
 Route::get('/dump', fn () => dd(['secret' => 1]));`;
 
 const running = useHandPhone(({ appFolder, write }) => {
   const autoload = { "psr-4": { "App\\": "app/", "Native\\Mobile\\": "standIn/" } };
   cpSync(packagePath("test/lab/fixtures/nativeScreens"), appFolder, { recursive: true });
+  // NativePHP 4.0 has no observers.
+  rmSync(join(appFolder, "standIn/Edge/TreeObservers.php"));
   write({ "composer.json": JSON.stringify({ autoload }), "resources/views/page.blade.php": PAGE });
   appendFileSync(join(appFolder, "routes/web.php"), ROUTES);
   execFileSync(laravel.composer, ["dump-autoload", "--quiet"], { cwd: appFolder });
@@ -142,6 +146,27 @@ test("Back goes to the page before, and from the first page to the home screen",
   await shows(page.locator(".page-head"), "In the background");
 });
 
+test("a page of JSON stays text, and still takes events", async () => {
+  const { app } = await running.openConsole("/json");
+  await app.getByText("<b>Plain").waitFor();
+  await push({ sync_id: 70 });
+  await expect.poll(() => entries(/SyncNeeded/)).toHaveLength(1);
+});
+
+test("the items of a native bar are readable, and open their routes or leave the app", async () => {
+  const { page, screen, app, call } = await openPage();
+  const components = [
+    { label: "Cart", url: "/orders/2" },
+    { label: "Help", url: "https://example.com/help" },
+  ];
+  await call("Edge.Set", { components });
+  await press(screen, "Cart");
+  await app.getByText("Order 2").waitFor();
+  await expectUsable(page);
+  await press(screen, "Help");
+  await shows(screen.getByRole("alertdialog"), "https://example.com/help");
+});
+
 test("a person answers dialogs, a permission, a fingerprint, the camera and the scanner", async () => {
   const { page, screen, call, out } = await openPage();
   await call("Dialog.Alert", { title: "Sure?", message: "It is gone for good.", buttons: ["Keep", "Drop"] });
@@ -180,7 +205,7 @@ test("a person sets the location, and a push waits while the phone is offline", 
   expect(await frameOf(page).evaluate("navigator.onLine")).toBe(false);
   await push({ sync_id: 71 });
   await running.phone.device.inTurn(() => running.phone.device.app.settle());
-  expect(await out.textContent()).not.toContain("71");
+  expect(await out.textContent()).not.toContain("sync_id");
   await settings.getByLabel("Offline").click();
   await shows(out, '"sync_id":71');
 });
@@ -271,4 +296,13 @@ test("saving a file reloads the app at its route, also after a save that broke i
     "\nRoute::get('/orders/{id}', fn ($id) => \"Parcel $id\");",
   );
   await app.getByText("Parcel 3").waitFor();
+});
+
+test("Reload code takes up a plugin that was added", async () => {
+  const manifest = { namespace: "Acme", bridge_functions: [{ name: "Acme.Beep", android: "a.Beep" }] };
+  running.write({ "vendor/acme/beep/nativephp.json": JSON.stringify(manifest) });
+  addPackages(running.appFolder, { name: "acme/beep", type: "nativephp-plugin" });
+  expect(running.phone.bridge.can("Acme.Beep")).toBe(false);
+  await running.api("/actions", { type: "update" });
+  expect(running.phone.bridge.can("Acme.Beep")).toBe(true);
 });

@@ -95,6 +95,13 @@ function serveConsole(consoleOrigin: string): void {
   reportErrors(report);
 }
 
+/** A phone's scroll bar takes no room. */
+function hideScrollBar(): void {
+  const sheet = new CSSStyleSheet();
+  sheet.replaceSync(":where(html) { scrollbar-width: none }");
+  document.adoptedStyleSheets.push(sheet);
+}
+
 /** Returns true if this document is the app's page in a console. */
 export function startInPage({ consoleOrigin, isNewProcess, isOffline }: PageSettings): boolean {
   document.currentScript?.remove();
@@ -103,6 +110,7 @@ export function startInPage({ consoleOrigin, isNewProcess, isOffline }: PageSett
   stayInApp();
   if (!consoleOrigin) return false;
   followNetwork(isOffline);
+  hideScrollBar();
   if (isNewProcess) sessionStorage.clear();
   serveConsole(consoleOrigin);
   return true;

@@ -31,7 +31,7 @@ function Entry({ entry }: { entry: TimelineEntry }): JSX.Element {
           {moment(at)}
         </small>
       </span>
-      <bdi>{title}</bdi>
+      <bdi>{title.split(/(?<=\\)/).flatMap((part) => [part, <wbr key={part} />])}</bdi>
       {detail.length > SHORT_DETAIL ? (
         <details>
           <summary class="dim">
