@@ -46,7 +46,7 @@ export function PushCard({ state }: PhoneProps): JSX.Element {
   return (
     <Card title="Push" actions={kinds}>
       <Form onSubmit={() => action.run(send)}>
-        <Message draft={draft} edit={edit} />
+        <Message draft={draft} edit={edit} isDirect />
         <Problem message={action.error} />
         <Warnings warnings={warnings} />
         <div class="cluster">

@@ -79,8 +79,8 @@ function EventFields(editing: Editing): JSX.Element {
   );
 }
 
-/** The main fields of a notification or of an event. */
-export function Message(editing: Editing): JSX.Element {
+/** The main fields of a notification or of an event. A direct send is not stored, so it counts no opens. */
+export function Message({ isDirect, ...editing }: Editing & { isDirect?: boolean }): JSX.Element {
   const bind = binding(editing);
   if (editing.draft.kind === "event") return <EventFields {...editing} />;
   return (
@@ -90,7 +90,7 @@ export function Message(editing: Editing): JSX.Element {
         <TextField label="Route to open" placeholder="/orders/42" isCode {...bind("url")} />
       </div>
       <TextField label="Body" rows={2} {...bind("body")} />
-      {editing.draft.url && (
+      {editing.draft.url && !isDirect && (
         <Checkbox
           label="Count opens"
           value={editing.draft.track}
