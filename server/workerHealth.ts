@@ -6,7 +6,7 @@ import { listenError } from "../src/listenError.js";
 
 const HOST = "127.0.0.1";
 
-/** Serves /healthz and /readyz for a worker that runs without the API, until the process ends. Gives the URL. */
+/** Serves /healthz and /readyz for a worker that runs without the API, until the process ends. Returns the URL. */
 export async function serveWorkerHealth(worker: RunningWorker, port: number): Promise<string> {
   const server = createServer(({ url }, response) => {
     const status = { "/healthz": 200, "/readyz": worker.isReady() ? 200 : 503 }[url ?? ""] ?? 404;

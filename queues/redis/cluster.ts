@@ -43,7 +43,7 @@ export class Topology {
     this.seed = seed;
   }
 
-  /** Learns the other nodes, which can name the primary when the seed is gone. Gives the number of shards. */
+  /** Learns the other nodes, which can name the primary when the seed is gone. Returns the number of shards. */
   async discover(redis: Redis): Promise<number> {
     // A proxy or an ACL may refuse the command. The seed is then the only node to ask.
     const ranges = (await redis.call("CLUSTER", "SLOTS").catch(() => [])) as SlotRange[];

@@ -13,7 +13,7 @@ export const OLDEST_VERSION = 5;
 
 const tryCommands = luaScript("tryCommands", { evenWhenFull: true });
 
-/** Gives no fields if the server forbids `INFO`. */
+/** Returns no fields if the server forbids `INFO`. */
 export async function readInfo(redis: Redis): Promise<Info> {
   const text = await redis.info("default").catch(() => "");
   return Object.fromEntries([...text.matchAll(/^(\w+):(.*)$/gm)].map(([, field, value]) => [field, value]));

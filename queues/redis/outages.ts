@@ -37,7 +37,7 @@ export function causeOf(error: unknown): string {
     : reason.replace(/\.?( script: [\da-f]{40}.*|\. .*|\s*)$/s, "");
 }
 
-/** Turns an outage into `REDIS_UNAVAILABLE`, and gives any other error back as it is. */
+/** Turns an outage into `REDIS_UNAVAILABLE`, and returns any other error as it is. */
 export function explainOutage(error: unknown, idempotencyKey = "idempotency key"): unknown {
   if (!isRedisOutage(error)) return error;
   return new PushtapError(

@@ -7,14 +7,14 @@ import { cleanEnvironment, startCli } from "../support/cli.js";
 import { LARAVELS } from "../support/laravel.js";
 import { API_KEY, apiClient } from "../support/push.js";
 
-/** Runs PHP with Laravel's classes loaded, and gives what it prints. */
+/** Runs PHP with Laravel's classes loaded, and returns what it prints. */
 export async function php(code) {
   const [{ php, vendor }] = LARAVELS;
   const args = ["-d", "display_errors=stderr", "-r", `require $argv[1]; ${code}`, `${vendor}/autoload.php`];
   return (await promisify(execFile)(php, args, { env: cleanEnvironment() })).stdout;
 }
 
-/** Waits until a send is done, and gives its summary. */
+/** Waits until a send is done, and returns its summary. */
 export async function finished(api, id) {
   const read = async () => (await api("GET", `/v1/sends/${id}`)).body;
   await expect.poll(read).toMatchObject({ state: "done" });
@@ -58,7 +58,7 @@ export async function serve(env, flags = []) {
   return { ...cli, ...started, api: apiClient(started.url) };
 }
 
-/** An HTTP server on loopback for the current test. Gives its URL. */
+/** An HTTP server on loopback for the current test. Returns its URL. */
 export async function listen(handler) {
   const server = createServer(handler).listen(0, "127.0.0.1");
   await once(server, "listening");

@@ -13,7 +13,7 @@ const FLAGS = [
 ];
 
 /**
- * One Chromium for the file. Gives a way to open a page in a new profile. The test fails if that page throws,
+ * One Chromium for the file. Returns a way to open a page in a new profile. The test fails if that page throws,
  * opens an alert, breaks its content security policy or asks any other host for anything.
  */
 export function useChromium() {

@@ -2,7 +2,7 @@ import { onTestFinished } from "vitest";
 import { createSender } from "../../index.js";
 import { startFcm } from "../support/push.js";
 
-/** A quick sender and its emulator. `deliver` sends a request, and gives its results by row and what arrived. */
+/** A quick sender and its emulator. `deliver` sends a request, and returns its results by row and what arrived. */
 export async function startSender(options = {}) {
   const { fcm } = await startFcm();
   const settings = { credentials: fcm.serviceAccount, endpoint: fcm.url, retryMinMs: 10, rateLimit: 0 };

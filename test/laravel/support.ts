@@ -52,14 +52,14 @@ export async function installBackend(laravel, { files = {}, repository, version 
     succeed,
     artisan: (...args) => run(laravel.php, ["artisan", ...args]),
     migrate: () => succeed(laravel.php, ["artisan", "migrate", "--seed", "--force"]),
-    /** Runs statements in the booted app, and gives what they return. */
+    /** Runs statements in the booted app, and returns what they return. */
     async evaluate(code) {
       const uses = "use App\\Models\\User; use Pushtap\\Laravel\\{PushtapMessage, PushtapException};";
       const script = `<?php ${uses} ${BOOT} echo json_encode((function () { ${code} })());`;
       return (await succeed(laravel.php, [], script)).json();
     },
     log: () => readIfPresent(join(folder, "storage/logs/laravel.log")) ?? "",
-    /** Serves the app for the current test, and gives its URL. */
+    /** Serves the app for the current test, and returns its URL. */
     async listen() {
       const child = spawn(laravel.php, ["-S", "127.0.0.1:0", "public/index.php"], {
         cwd: folder,

@@ -47,7 +47,7 @@ export async function startNetwork({ secureProxy = false } = {}) {
   });
   const proxyUrl = `${secureProxy ? "https" : "http"}://${PROXY_LOGIN}@proxy.corp.test:${await started(proxy)}`;
 
-  /** Puts TLS and a name in front of a plain server on loopback, and gives the new origin. */
+  /** Puts TLS and a name in front of a plain server on loopback, and returns the new origin. */
   async function publish(name, plainUrl) {
     const server = tls.createServer({ ...certificate, ALPNProtocols: ["h2", "http/1.1"] }, (caller) => {
       seen.connections.push(`${caller.servername}${caller.alpnProtocol === "h2" ? " h2" : ""}`);

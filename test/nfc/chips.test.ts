@@ -4,7 +4,7 @@ import { createChip } from "../../simulators/nfc/chips.js";
 import { atrOf } from "../../simulators/nfc/readerFirmware.js";
 import { hex, setUp } from "./support/setup.js";
 
-/** Sends frames to a chip, and gives each answer in hex or as "NAK". */
+/** Sends frames to a chip, and returns each answer in hex or as "NAK". */
 const talk = (chip, ...frames) =>
   frames.map((frame) => chip.exchange(bytes(frame))?.toString("hex") ?? "NAK");
 
