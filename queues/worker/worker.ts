@@ -11,6 +11,7 @@ import { keys } from "../keys.js";
 import type { Log } from "../log.js";
 import { bullOptions } from "../redis/connection.js";
 import { monitorRedis } from "../redis/monitor.js";
+import { explainOutage } from "../redis/outages.js";
 import { CHUNK_SIZE } from "../sends/chunks.js";
 import { openStore } from "../store.js";
 import { COMPLETED_JOBS_KEPT, Consumer } from "./consumer.js";
@@ -105,7 +106,13 @@ export async function runWorker(environment: Environment, log: Log): Promise<Run
     );
     timers.push(repeat(250, () => relayOutbox(store, settings.retryMinMs), onError));
   }
-  await Promise.all(consumers.map((consumer) => consumer.on("error", onError).waitUntilReady()));
+  try {
+    await Promise.all(consumers.map((consumer) => consumer.on("error", onError).waitUntilReady()));
+  } catch (error) {
+    // BullMQ never takes a job on a connection that broke before it was ready.
+    await close();
+    throw explainOutage(error);
+  }
   log.info({ projects: store.projects.names, endpoint: settings.endpoint }, "worker ready");
 
   async function close(): Promise<void> {
