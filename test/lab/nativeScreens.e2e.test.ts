@@ -68,6 +68,9 @@ test("screens and pages", async ({ phone }) => {
   await expect(phone).toBeAt("/screens/7");
   await phone.visit("/page");
   expect(await phone.text("h1")).toBe("Last order 7");
+  await phone.visit("/page?again");
+  await phone.back();
+  expect(await phone.route()).toBe("/page");
   await phone.click("a");
   await expect(phone).toShow("Native order 8");
 });
