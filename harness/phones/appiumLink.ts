@@ -74,6 +74,10 @@ export class AppiumLink implements PhoneLink {
     return new AppFailure("NO_SCREEN", "The app did not draw its native screen. It may be showing an error.");
   }
 
+  pageDialog(): Promise<Overlay | undefined> {
+    return this.webView.dialog();
+  }
+
   async overlay(): Promise<Overlay | undefined> {
     const own = await this.webView.dialog();
     if (own) return own;

@@ -12,7 +12,9 @@ export interface PhoneLink {
   look(): Promise<Surface | undefined>;
   /** Why `look` has found nothing in all the time that it had. */
   whyNothingShows(): Promise<Error>;
-  /** The system's overlay, or else the page's own dialog. */
+  /** The page's own `alert` or `confirm`, while it keeps the page from being read. */
+  pageDialog(): Promise<Overlay | undefined>;
+  /** The page's own dialog, or else the system's overlay. */
   overlay(): Promise<Overlay | undefined>;
   tapOverlay(button: string): Promise<void>;
   /** Call it before the app leaves the front. */

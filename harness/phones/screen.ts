@@ -47,14 +47,19 @@ export class Screen {
     await ((await surface.open(route)) ? this.#await(surface.id) : this.listen());
   }
 
-  /** All the text that a person can see: the page's or native screen's, and then a dialog's or toast's. */
-  async text(): Promise<string> {
+  /**
+   * All the text that a person can see: the page's or native screen's, and then a dialog's or toast's. Appium needs
+   * seconds to look at those and come back to the page, so they are left out if the page's text `isEnough`.
+   */
+  async text(isEnough: (text: string) => boolean = () => false): Promise<string> {
     const { link, until } = this.#test;
     const read = await until("screen", async () => {
       const surface = await this.current();
-      const overlay = await link.overlay();
-      const own = overlay?.stopsPage ? "" : await surface.text();
-      return own !== undefined && [own, ...(overlay?.texts ?? []), ...(overlay?.buttons ?? [])];
+      const dialog = await link.pageDialog();
+      const own = dialog ? "" : await surface.text();
+      if (own === undefined) return false;
+      const overlay = dialog ?? (isEnough(own) ? undefined : await link.overlay());
+      return [own, ...(overlay?.texts ?? []), ...(overlay?.buttons ?? [])];
     });
     if (read) return read.filter(Boolean).join("\n");
     throw new AppFailure("PAGE_NOT_LOADED", "The app's page keeps loading anew, and cannot be read.");

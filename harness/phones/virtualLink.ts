@@ -55,6 +55,11 @@ export class VirtualLink implements PhoneLink {
     return new AppFailure("PAGE_NOT_LOADED", await this.#phone.giveUpOnPage());
   }
 
+  async pageDialog(): Promise<Overlay | undefined> {
+    const overlay = await this.overlay();
+    return overlay?.stopsPage ? overlay : undefined;
+  }
+
   overlay(): Promise<Overlay | undefined> {
     return this.system.overlay();
   }

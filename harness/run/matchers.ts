@@ -88,10 +88,13 @@ expect.extend({
   async toShow(received: unknown, wanted: string | RegExp) {
     if (!(wanted instanceof RegExp) && !collapse(wanted)) throw new TypeError("toShow needs some text.");
     let text = "";
+    const isIn = (shown: string): boolean =>
+      wanted instanceof RegExp
+        ? collapse(shown).search(wanted) >= 0
+        : collapse(shown).includes(collapse(wanted));
     const look = async (): Promise<string> => {
-      text = collapse(await Phone.partsOf(received).screen.text());
-      const isShown = wanted instanceof RegExp ? text.search(wanted) >= 0 : text.includes(collapse(wanted));
-      return isShown ? "shown" : "absent";
+      text = collapse(await Phone.partsOf(received).screen.text(isIn));
+      return isIn(text) ? "shown" : "absent";
     };
     const quoted = wanted instanceof RegExp ? String(wanted) : `"${wanted}"`;
     const { pass } = await pollFor(this, received, `The text ${quoted}`, look, "shown");

@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { REQUEST_FIELDS } from "../../simulators/fcm/requestFields.js";
 import { prepareRequest } from "../../src/fcm/message/prepare.js";
 import { previewSend } from "../../src/fcm/message/preview.js";
@@ -27,6 +27,9 @@ function sampleOf(type, name) {
 test("every field that the emulator knows can be set, and arrives unchanged", async () => {
   const { android, apns, webpush, fcm_options, notification, data } = sampleOf(REQUEST_FIELDS.message);
   const parts = { android, apns, webpush, fcm_options, data };
+  // FCM is told what is left of a TTL, so the clock must stand still.
+  vi.setSystemTime(Date.now());
+  onTestFinished(() => void vi.useRealTimers());
   const { deliver } = await startSender();
   const { messages } = await deliver({ to: { token: "t" }, ...notification, ...parts });
   expect(messages).toMatchObject([{ ...parts, notification }]);
