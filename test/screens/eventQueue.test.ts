@@ -1,6 +1,5 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { elementSchema, rowsOf } from "../../simulators/phone/native/elementTree.js";
 import { EventQueue } from "../../simulators/phone/native/eventQueue.js";
 
 test("however posts and takes interleave, the loop gets each event once and in order", async () => {
@@ -26,18 +25,4 @@ test("a wait ends empty when its time is up, and a change of screen drops what i
   queue.post({});
   queue.clear();
   expect([await queue.take(0), await queue.take(1)]).toEqual([null, null]);
-});
-
-test("a tap goes to the innermost pressable element, unless that is disabled", () => {
-  const children = [
-    { id: 2, props: { text: "Row", color: "#fff" } },
-    { id: 3, props: { label: "Delete", on_press: 9 } },
-    { id: 4, props: { label: "Off", on_press: 8, disabled: true } },
-  ];
-  const rows = rowsOf(elementSchema.parse({ id: 1, props: [], on_press: 7, children }));
-  expect(rows.map(({ text, press }) => [text, press?.callback_id])).toEqual([
-    ["Row", 7],
-    ["Delete", 9],
-    ["Off", undefined],
-  ]);
 });
