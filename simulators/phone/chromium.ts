@@ -7,6 +7,16 @@ import { Tab } from "./browser/tab.js";
 import { NATIVE_SCRIPT } from "./shell.js";
 import type { WebDriverSession, WebEngine } from "./webEngine.js";
 
+/**
+ * A phone hands `tel:` and the like to another app, and its WebView does not print. Chromium would show a
+ * dialog of its own for each, and take no touch from then on.
+ */
+const OTHER_APPS_SCRIPT = `
+window.print = function () {};
+if (window.navigation) navigation.addEventListener("navigate", function (event) {
+  if (!/^(https?|about|blob|data):/.test(event.destination.url)) event.preventDefault();
+});`;
+
 export const callOf = (script: string, args: string): string =>
   `(function () {${script}\n}).apply(null, ${args})`;
 
@@ -59,7 +69,7 @@ export class Chromium implements Required<WebEngine> {
       const browser = new Chromium(launched, close);
       const { context } = browser;
       onClose(() => browser.#stopChromedriver());
-      await browser.addScript(NATIVE_SCRIPT);
+      await browser.addScript(NATIVE_SCRIPT + OTHER_APPS_SCRIPT);
       await browser.#show(context.pages()[0] ?? (await context.newPage()));
       return browser;
     });
@@ -139,6 +149,8 @@ export class Chromium implements Required<WebEngine> {
       this.watch?.journal.log(`Opened outside the app: ${popup.url()}`);
       popup.close().catch(() => {});
     });
+    // With a listener, a tap on a file input opens no window of the system.
+    page.on("filechooser", () => {});
     this.#tab = await Tab.open(page, this);
     if (this.#isOffline) await this.#tellNavigator();
   }

@@ -244,7 +244,7 @@ export class NfcPlugin {
     else if (message.length > tag.capacity)
       this.#fail("MESSAGE_TOO_LARGE", `The tag holds ${tag.capacity} bytes`);
     else {
-      if (!this.#device.has("noop-tag-write")) tag.write(message);
+      if (tag.isWritable && !this.#device.has("noop-tag-write")) tag.write(message);
       this.#fire(event, { ...payload, tagId });
     }
   }

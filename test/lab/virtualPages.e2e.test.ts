@@ -20,7 +20,9 @@ const OWN_PAGES = {
   "early.html": "<h1>Orders</h1>\n<script>Alpine.start()</script>",
   "assets.html": `Orders<script src="/build/app.js"></script><script>console.error("In <Cart>:", new TypeError("No total"))</script>`,
   "wide.html": `<div style="height:1500px"></div><div style="margin-left:700px"><button onclick="this.textContent = 'Saved'">Save</button></div>`,
-  "blank.html": `<a href="/home.html" target="_blank">Help</a><a href="tel:123">Call</a>`,
+  "blank.html": `<a href="/home.html" target="_blank">Help</a><a href="tel:123">Call</a>
+    <button onclick="location = 'mailto:a@example.com'">Write</button><button onclick="print()">Print</button>
+    <label>Attach <input type="file"></label><button onclick="this.append('ed')">Stay</button>`,
   "confirm.html": `<button onclick="confirm('Sure?')">Delete</button><button>Other</button>`,
 };
 
@@ -87,12 +89,12 @@ test("a page that is laid out for a wide screen is tapped in the right place", a
   await expect(phone).toShow("Saved");
 });
 
-test("links that leave the app leave its page usable", async () => {
+test("taps that would open another app or a window leave the page usable", async () => {
   const { phone } = await at("/blank.html");
   await phone.tap("Help");
-  await phone.tap("Call");
+  for (const text of ["Call", "Write", "Print", "Attach", "Stay"]) await phone.tap(text);
   await expect(phone).toBeAt("/blank.html");
-  await expect(phone).toShow("Help");
+  await expect(phone).toShow("Stayed");
 });
 
 test("a dialog that nobody answers blocks the page, but not the next test", async () => {

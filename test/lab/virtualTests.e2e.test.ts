@@ -153,7 +153,9 @@ test("on a virtual phone, what the app's PHP does decides each test", async () =
     trimmed: failure(/payload.text is "hi".*TrimStrings trims "text"/),
     empty: failure(/TypeError.*null given.*at app.Events.Note\.php:3.*ConvertEmptyStringsToNull.*skipWhen/),
     "wrong type in the background": failure(/TypeError.*must be of type int/),
-    "late handler": failure(/BindingResolutionException.*\$orderId.*at routes.web\.php:6$/),
+    "late handler": failure(
+      /BindingResolutionException.*\$orderId.*at routes.web\.php:6\nWarning: .*handler got status 500/,
+    ),
     "broken page": "failure: PHP threw LogicException: Broken <page>\n  at routes/web.php:5",
     "expected exception": "passed",
     "missing route": failure(/\/nowhere with status 404/),

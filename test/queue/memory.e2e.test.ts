@@ -97,7 +97,13 @@ test("every key of a finished send expires", async () => {
   const lasting = [];
   for (const key of await store.redis.keys("pushtap:[^d]*"))
     if ((await store.redis.pttl(key)) === -1) lasting.push(key);
-  expect(lasting.sort()).toEqual([keys.format, keys.cancelledSends, keys.recentSends, keys.totals]);
+  expect(lasting.sort()).toEqual([
+    keys.format,
+    keys.projects,
+    keys.cancelledSends,
+    keys.recentSends,
+    keys.totals,
+  ]);
 });
 
 test("events are dropped once webhooks have been off for an hour", async () => {

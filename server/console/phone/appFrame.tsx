@@ -7,6 +7,27 @@ import { Button } from "../ui/fields.js";
 /** The app can open no window, save no file, and never move the console to another address. */
 const SANDBOX = "allow-scripts allow-same-origin allow-forms allow-modals";
 
+const PING_MS = 300;
+/** Chromium keeps a removed frame's process for about three seconds, and would give it the next frame. */
+const PROCESS_LINGERS_MS = 5_000;
+
+const pause = (ms: number): Promise<undefined> => new Promise((resolve) => setTimeout(resolve, ms));
+
+/** Resolves once a new frame can no longer land in a process that this one's endless script holds. */
+async function removeFrame(frame: HTMLIFrameElement, appOrigin: string): Promise<void> {
+  const signal = AbortSignal.timeout(PING_MS);
+  const answered = new Promise((resolve) =>
+    addEventListener("message", ({ origin }) => origin === appOrigin && resolve(true), { signal }),
+  );
+  frame.contentWindow?.postMessage(
+    { type: "evaluate", id: 0, expression: "0" } satisfies TabCommand,
+    appOrigin,
+  );
+  const isAlive = await Promise.race([answered, pause(PING_MS)]);
+  frame.remove();
+  if (!isAlive) await pause(PROCESS_LINGERS_MS);
+}
+
 /** Shows the app's page in `box`, and passes the phone's commands to it, until the phone shows it elsewhere. */
 async function showApp(box: HTMLElement, signal: AbortSignal): Promise<void> {
   let [tab, appOrigin] = ["", ""];
@@ -30,8 +51,8 @@ async function showApp(box: HTMLElement, signal: AbortSignal): Promise<void> {
       appOrigin = new URL(command.url).origin;
       if (frame) frame.src = command.url;
       else frame = newFrame(command.url);
-    } else {
-      frame?.remove();
+    } else if (frame) {
+      await removeFrame(frame, appOrigin);
       frame = undefined;
     }
   }

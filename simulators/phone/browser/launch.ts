@@ -63,6 +63,7 @@ function launchOne(executablePath: string, { platform, isHeaded }: BrowserOption
       executablePath,
       headless: !isHeaded,
       artifactsDir: join(folder.path, "artifacts"),
+      tracesDir: join(folder.path, "traces"),
       env: { ...process.env, TMPDIR: sockets.path, XDG_CONFIG_HOME: folder.path },
       args: isHeaded ? FLAGS : [...FLAGS, "--disable-gpu"],
       // Chromium refuses to start its sandbox as root.
