@@ -21,7 +21,8 @@ async function expectDiscovered(backend) {
 
 test("the two composer.json files describe one package, which needs only PHP and Laravel", () => {
   const { version, autoload, ...shared } = jsonOf("laravel/composer.json");
-  expect(version).toBe(jsonOf("package.json").version);
+  // Users require "^0.1.0" from a path repository, which Composer would not resolve to 0.2.
+  expect(version).toMatch(/^0\.1\.\d+$/);
   expect(jsonOf("composer.json")).toEqual({
     ...shared,
     autoload: { "psr-4": { "Pushtap\\Laravel\\": "laravel/src/" } },
