@@ -5,6 +5,7 @@ import { codeOf, messageOf } from "../../src/errors.js";
 import type { Output } from "../output.js";
 
 const TEST_CODE = /[\\/]device-tests[\\/]|\.test\.[cm]?[jt]s$/;
+const PLUGIN_LIST = /(NativeServiceProvider\.php|composer\.(json|lock)|nativephp\.json)$/;
 
 export interface Watched {
   lab: Lab;
@@ -30,9 +31,10 @@ export async function runOnEachSave({ lab, reportFolder, output, signal, run }: 
       output.note("Waiting for a change. Ctrl-C ends.");
       const changed = await files.changes(signal).catch(() => undefined);
       if (!changed) break;
+      const isBroken = isAppStale;
       isAppStale ||= changed.some(isAppCode);
       try {
-        await lab.reinstall?.();
+        await lab.reinstall?.(isBroken || changed.some((path) => PLUGIN_LIST.test(path)));
         const chosen = isAppStale ? undefined : changed;
         isAppStale = false;
         exitCode = await run(chosen);

@@ -24,7 +24,7 @@ export interface LabSources {
   /** How the tests reach a virtual phone. */
   accessTo?(udid: string): VirtualAccess | undefined;
   /** Makes each virtual phone as new, with the app's current code. */
-  reinstall?(): Promise<void>;
+  reinstall?(hasNewPlugins: boolean): Promise<void>;
   /** Where leases and quarantine are kept. */
   stateFolder: string;
   probeKey?: string;

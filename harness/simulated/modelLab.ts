@@ -37,7 +37,7 @@ export interface ModelLab<Phone extends SimulatedPhone> extends SharedParts {
   /** Whether the phones have the stand-in for the NFC plugin. */
   hasNfcStandIn: boolean;
   openPhone(settings: PhoneSettings, emulator: Emulator, probeKey?: string): Promise<Phone>;
-  reinstall?(phone: Phone): Promise<void>;
+  reinstall?(phone: Phone, hasNewPlugins: boolean): Promise<void>;
   /** May complete the lab file with what only the installed app can tell. */
   onInstalled?(phone: Phone): void;
 }
@@ -143,8 +143,8 @@ export function openModelLab<Phone extends SimulatedPhone>(
       pushSettings: emulator.settings,
       controlsOf: (udid) => opened(udid).controls,
       accessTo: (udid) => opened(udid).access,
-      async reinstall() {
-        await together([...phones.values()].map(({ phone }) => model.reinstall?.(phone)));
+      async reinstall(hasNewPlugins) {
+        await together([...phones.values()].map(({ phone }) => model.reinstall?.(phone, hasNewPlugins)));
       },
       openAppium: async () => ({ url: simulator?.appiumUrl ?? "", stop: async () => {} }),
       openSender: async () =>

@@ -60,8 +60,9 @@ export async function openVirtualLab(options: VirtualLabOptions, environment: En
       `The built-in ${suite} suites are left out, because the app registers no ${suite} plugin.`,
     );
   }
+  let latest = build;
   const buildIn = async (folder: string | null): Promise<VirtualBuild> =>
-    folder ? prepareBuild(folder, environment, file.nfc) : build;
+    folder ? prepareBuild(folder, environment, file.nfc) : latest;
   return openModelLab<VirtualPhone>(file, {
     ...options,
     accessTo: (phone, plugIntoAppium) =>
@@ -78,7 +79,10 @@ export async function openVirtualLab(options: VirtualLabOptions, environment: En
       phone.browser.patienceMs = timeoutMs + PATIENCE_MARGIN_MS;
       return phone;
     },
-    reinstall: (phone) => reinstall(phone, build),
+    async reinstall(phone, hasNewPlugins) {
+      if (hasNewPlugins) latest = await prepareBuild(appFolder, environment, file.nfc);
+      await reinstall(phone, latest);
+    },
     onInstalled({ app }) {
       Object.assign(file.app, app.identity, { home: given.home ?? app.startRoute });
     },

@@ -4,7 +4,7 @@ import { unzipSync } from "fflate";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { runCli, startCli } from "../support/cli.js";
 import { LARAVELS } from "../support/laravel.js";
-import { appWith } from "./virtualApps.js";
+import { addPackages, appWith } from "./virtualApps.js";
 
 vi.setConfig({ testTimeout: 400_000, expect: { poll: { timeout: 200_000 } } });
 const laravel = LARAVELS.at(-1);
@@ -88,13 +88,20 @@ test("a run without a lab file says which of the user's tests it left out", asyn
   expect(stderr).toMatch(/left out: cart.test.ts. Run them with --suite "device-tests/);
 });
 
-test("--watch runs again on a new install whenever a test or the app is saved", async () => {
+test("--watch runs again on a new install whenever a test, the app or its plugins change", async () => {
   const check = (text) => `${IMPORT}\ntest("home", async ({ phone }) => {
     expect(await phone.permission()).toBe("not_determined");
     await phone.enroll();
     expect(await phone.text()).toBe("${text}");
   });`;
-  const cwd = appWith(laravel, { "routes/web.php": routes("One"), "device-tests/a.test.ts": check("One") });
+  const cwd = appWith(laravel, {
+    "routes/web.php": routes("One"),
+    "device-tests/a.test.ts": check("One"),
+    "scale/nativephp.json": JSON.stringify({
+      namespace: "Scale",
+      bridge_functions: [{ name: "Scale.Weigh", android: "a.B" }],
+    }),
+  });
   const { child, finished } = startCli([...RUN, "--watch", "device-tests/a.test.ts"], {
     cwd,
     env: { PUSHTAP_PHP: laravel.php },
@@ -115,6 +122,14 @@ test("--watch runs again on a new install whenever a test or the app is saved", 
   save("routes/web.php", `<?php ${routes("Two")}`);
   await expect.poll(latest).toMatchObject({ passed: 1 });
   expect(readdirSync(join(cwd, "lab-report/traces"))).toEqual([]);
+  save(
+    "device-tests/a.test.ts",
+    `${IMPORT}\ntest("can", async ({ phone }) => expect(await phone.can("Scale.Weigh")).toBe(true));`,
+  );
+  await expect.poll(latest).toMatchObject({ failed: 1 });
+  addPackages(cwd, { name: "acme/scale", type: "nativephp-plugin", "install-path": "../../scale" });
+  save("composer.lock", "{}");
+  await expect.poll(latest).toMatchObject({ passed: 1 });
   child.kill("SIGINT");
   expect((await finished).code).toBe(0);
 });
