@@ -71,19 +71,25 @@ async function runOn(
   const { recordings, traces } = evidenceFolders(flags.report);
   const { runLab } = await import("../../harness/run/runLab.js");
 
-  async function run(changed?: string[]): Promise<number> {
+  async function run(changed?: string[], installed?: Promise<void>): Promise<number> {
+    let isBroken = false;
+    installed?.catch(() => {
+      isBroken = true;
+    });
     const progress = new RunOutput(output, environment, flags.report);
     const result = await runLab(lab, {
-      ...{ filter, changed, runners, signal },
+      ...{ filter, changed, installed, runners, signal },
       phones: flags.phone,
       suites: flags.suite,
       shard: flags.shard,
       refusesOnly: !/^(|0|false)$/i.test(environment.CI ?? ""),
       recordings: lab.file.record && !lab.simulated ? recordings : undefined,
       traces: lab.file.record ? traces : undefined,
-      onTest: (phone, test) => progress.test(phone, test),
+      onTest: (phone, test) => isBroken || progress.test(phone, test),
       onNote: (phone, note) => progress.note(phone, note),
     });
+    if (flags.watch) runners.keepReady(result.phones.length);
+    await installed;
     const { summary, html } = writeReports(result, flags.report, environment);
     progress.end(result);
     const leftOut = !filter && !flags.suite && leftOutSuites(lab);
@@ -91,7 +97,6 @@ async function runOn(
     if (flags.shard && new Set(result.phones.map(({ platform }) => platform)).size === result.phones.length)
       output.warn("--shard changed nothing, because no platform had a second phone.");
     output.result({ ...summary, report: html }, `${describeSummary(summary)}\nReport: ${html}`);
-    if (flags.watch) runners.keepReady(result.phones.length);
     return exitCodeOf(summary);
   }
 

@@ -13,7 +13,7 @@ export interface Watched {
   output: Output;
   signal: AbortSignal;
   /** `changed` is unset for a run of everything that was asked for. Resolves with the run's exit code. */
-  run(changed?: string[]): Promise<number>;
+  run(changed?: string[], installed?: Promise<void>): Promise<number>;
 }
 
 /** Runs now and after each save, until the signal aborts. Resolves with the exit code of the last run. */
@@ -34,10 +34,9 @@ export async function runOnEachSave({ lab, reportFolder, output, signal, run }: 
       const isBroken = isAppStale;
       isAppStale ||= changed.some(isAppCode);
       try {
-        await lab.reinstall?.(isBroken || changed.some((path) => PLUGIN_LIST.test(path)));
-        const chosen = isAppStale ? undefined : changed;
+        const installed = lab.reinstall?.(isBroken || changed.some((path) => PLUGIN_LIST.test(path)));
+        exitCode = await run(isAppStale ? undefined : changed, installed);
         isAppStale = false;
-        exitCode = await run(chosen);
       } catch (error) {
         // An app that is being edited may not boot, and the next save may mend it.
         output.failure(codeOf(error) ?? "UNEXPECTED", messageOf(error));

@@ -12,7 +12,7 @@ import { type Observations, PhoneTest } from "../phones/phoneTest.js";
 import { ScreenRecorder } from "../phones/screenRecorder.js";
 import { Tracer } from "../phones/tracer.js";
 import type { Attempt } from "./results.js";
-import type { LabMeta, SuiteJob } from "./suiteJob.js";
+import type { LabMeta, RunServices, SuiteJob } from "./suiteJob.js";
 
 export interface LabFixtures {
   phone: Phone;
@@ -32,6 +32,7 @@ class SharedConnection {
     const job: SuiteJob | undefined = inject("pushtap");
     if (!job) throw new Error('Device tests need a phone. Run them with "pushtap lab:run".');
     if (this.#connection) return this.#connection;
+    await remoteCalls<RunServices>(job.services).awaitInstall();
     this.#connection = await openConnection(job.plan, remoteCalls<LabServices>(job.services));
     const { recordings, traces } = job.suites;
     const { session } = this.#connection;

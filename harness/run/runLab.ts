@@ -30,6 +30,8 @@ export interface RunOptions extends RunListeners {
   refusesOnly?: boolean;
   /** If all these files are among the run's suites, only they run. */
   changed?: readonly string[];
+  /** The tests wait for this, while their runners start. */
+  installed?: Promise<void>;
   /** Processes that are ready for the suites. The caller closes them. */
   runners?: Runners;
   signal?: AbortSignal;
@@ -83,7 +85,7 @@ export async function runLab(lab: Lab, options: RunOptions = {}): Promise<RunRes
   const shards = options.shard ? { android: new Shard(), ios: new Shard() } : undefined;
   const runQueue = async (queue: PhoneSettings[]): Promise<void> => {
     for (const phone of queue) {
-      const assignment = { suites, runners, shard: shards?.[phone.platform] };
+      const assignment = { suites, runners, installed: options.installed, shard: shards?.[phone.platform] };
       results.set(phone.name, await runPhone(lab, phone, assignment, options, signal));
     }
   };

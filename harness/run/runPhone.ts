@@ -1,7 +1,7 @@
 import type { ErrorCode } from "../../src/errorCodes/index.js";
 import { codeOf, InputError, messageOf } from "../../src/errors.js";
 import type { PhoneSettings } from "../config/labFile.js";
-import { LabFault } from "../core/labFault.js";
+import { AppFailure, LabFault } from "../core/labFault.js";
 import { serveCalls } from "../host/callServer.js";
 import { type Lab, resourcesOf } from "../lab/lab.js";
 import { installBuild } from "../phones/installBuild.js";
@@ -25,6 +25,7 @@ export interface RunListeners {
 export interface Assignment {
   suites: Suites;
   runners: Runners;
+  installed?: Promise<void>;
   /** Set if the phone shares the tests with the others of its platform. */
   shard?: Shard;
 }
@@ -32,7 +33,7 @@ export interface Assignment {
 async function runLeased(
   lab: Lab,
   phone: PhoneSettings,
-  { suites, runners, shard }: Assignment,
+  { suites, runners, installed, shard }: Assignment,
   { onTest, onOutput }: SuiteListeners,
   stop: AbortController,
 ): Promise<void> {
@@ -41,7 +42,14 @@ async function runLeased(
     if (suites.filter || suites.builtIn.length === 0) plan.builtInSuites = [];
     if (plan.build) await installBuild(plan);
     await checkHealth(plan, services);
-    const server = await serveCalls({ ...services, claimTest: (id: string) => shard?.claim(phone.name, id) });
+    const server = await serveCalls({
+      ...services,
+      claimTest: (id: string) => shard?.claim(phone.name, id),
+      awaitInstall: () =>
+        installed?.catch((error: unknown) =>
+          Promise.reject(new AppFailure("APP_NOT_BOOTING", messageOf(error))),
+        ),
+    });
     let faults = 0;
     const listeners = {
       onOutput,

@@ -1,6 +1,6 @@
 import * as vitest from "vitest";
 import { remoteCalls } from "../host/remoteCalls.js";
-import type { ShardServices } from "./suiteJob.js";
+import type { RunServices } from "./suiteJob.js";
 
 /** Before 4.1, vitest had the class in another module, which version 5 lacks. */
 const OLD_MODULE = "vitest/runners";
@@ -12,6 +12,6 @@ export default class ShardRunner extends TestRunner {
     await super.onBeforeRunTask(test);
     const job = vitest.inject("pushtap");
     if (!job || (test.mode !== "run" && test.mode !== "queued")) return;
-    if (!(await remoteCalls<ShardServices>(job.services).claimTest(test.id))) test.mode = "skip";
+    if (!(await remoteCalls<RunServices>(job.services).claimTest(test.id))) test.mode = "skip";
   }
 }

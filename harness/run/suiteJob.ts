@@ -29,8 +29,11 @@ export interface SuiteJob {
   isSharded: boolean;
 }
 
-/** What the lab's process serves beside `LabServices` in a sharded run. */
-export interface ShardServices {
+/** What the lab's process serves beside `LabServices`. */
+export interface RunServices {
+  /** Resolves once the phone has the app. */
+  awaitInstall(): Promise<void>;
+  /** For a sharded run. */
   claimTest(id: string): Promise<boolean>;
 }
 

@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
 import { join } from "node:path";
 import { stripVTControlCharacters } from "node:util";
 import type { BrowserContext } from "playwright-core";
@@ -52,7 +53,8 @@ export interface LaunchedBrowser {
 
 function launchOne(executablePath: string, { platform, isHeaded }: BrowserOptions): Promise<LaunchedBrowser> {
   return assemble(async (onClose, close) => {
-    const { chromium } = await import("playwright-core");
+    // An `import` would first scan all of Playwright's bundle for its exports.
+    const { chromium }: typeof import("playwright-core") = createRequire(import.meta.url)("playwright-core");
     const folder = temporaryFolder("pushtap-web-");
     onClose(folder.remove);
     const isShort = process.platform !== "linux" || Buffer.byteLength(folder.path) <= MAX_TMPDIR_BYTES;
