@@ -119,7 +119,7 @@ const dispatchCommandOf = ({ nativePhp }: VirtualBuild): string | undefined =>
 export async function installBuild(build: VirtualBuild, parts: VirtualPhoneParts): Promise<VirtualPhone> {
   const { platform, identity } = parts;
   const { setup, nativePhp } = build;
-  const browser = await Chromium.open(parts);
+  const browser = new Chromium(parts);
   const webView = parts.webViewIn?.(browser) ?? browser;
   let app!: VirtualApp;
   const phone = await buildPhone(

@@ -1,7 +1,7 @@
 import type { BrowserContext } from "playwright-core";
 import { assemble, type Close } from "../../src/process/assemble.js";
 import { attachChromedriver, type Chromedriver } from "./browser/chromedriver.js";
-import { type BrowserOptions, type LaunchedBrowser, launchBrowser } from "./browser/launch.js";
+import { type BrowserOptions, launchBrowser } from "./browser/launch.js";
 import type { PageWatch } from "./browser/pageWatch.js";
 import { Tab } from "./browser/tab.js";
 import { NATIVE_SCRIPT } from "./shell.js";
@@ -45,9 +45,9 @@ export type WebView = Pick<
 
 /** An app's WebView: one tab in a Chrome, Chromium or Edge that Playwright drives. */
 export class Chromium implements Required<WebEngine> {
-  readonly context: BrowserContext;
-  readonly devToolsPort: number;
-  readonly close: Close;
+  /** These two are set once the browser has started. */
+  context!: BrowserContext;
+  devToolsPort!: number;
   /** Set it to hear of the page's errors. */
   watch: PageWatch | undefined;
   /** How long a page may take to load or to answer. */
@@ -56,24 +56,34 @@ export class Chromium implements Required<WebEngine> {
   #isOffline = false;
   #chromedriver: Promise<Chromedriver> | undefined;
 
-  private constructor({ context, devToolsPort }: LaunchedBrowser, close: Close) {
-    this.context = context;
-    this.devToolsPort = devToolsPort;
-    this.close = close;
+  readonly #started: Promise<Close>;
+
+  /** Starts the browser. Until `addScript` has resolved, only that and `close` may be called. */
+  constructor(options: BrowserOptions) {
+    this.#started = assemble(async (onClose, close) => {
+      const { context, devToolsPort, close: closeBrowser } = await launchBrowser(options);
+      onClose(closeBrowser);
+      onClose(() => this.#stopChromedriver());
+      [this.context, this.devToolsPort] = [context, devToolsPort];
+      await context.addInitScript(NATIVE_SCRIPT + OTHER_APPS_SCRIPT);
+      await this.#show(context.pages()[0] ?? (await context.newPage()));
+      return close;
+    });
+    // Whoever waits for the start gets its error.
+    this.#started.catch(() => {});
   }
 
-  static open(options: BrowserOptions): Promise<Chromium> {
-    return assemble(async (onClose, close) => {
-      const launched = await launchBrowser(options);
-      onClose(launched.close);
-      const browser = new Chromium(launched, close);
-      const { context } = browser;
-      onClose(() => browser.#stopChromedriver());
-      await browser.addScript(NATIVE_SCRIPT + OTHER_APPS_SCRIPT);
-      await browser.#show(context.pages()[0] ?? (await context.newPage()));
-      return browser;
-    });
+  static async open(options: BrowserOptions): Promise<Chromium> {
+    const browser = new Chromium(options);
+    await browser.#started;
+    return browser;
   }
+
+  readonly close: Close = () =>
+    this.#started.then(
+      (close) => close(),
+      () => {},
+    );
 
   get tab(): Tab {
     return this.#tab;
@@ -81,6 +91,7 @@ export class Chromium implements Required<WebEngine> {
 
   /** Runs `source` at the start of each new document. */
   async addScript(source: string): Promise<void> {
+    await this.#started;
     await this.context.addInitScript(source);
   }
 

@@ -1,6 +1,7 @@
 import { readFileSync, rmSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
+import { together } from "../../../src/process/assemble.js";
 import type { App, AppIdentity, NativeItem } from "../app.js";
 import type { WebView } from "../chromium.js";
 import { fireInPage } from "../shell.js";
@@ -75,14 +76,16 @@ export class VirtualApp implements App {
     phone: AppSurroundings,
     browser: WebView,
   ): Promise<VirtualApp> {
-    await browser.addScript(COUNT_REQUESTS_SCRIPT);
     const php = await PhpRuntime.start(options, phone.platform, phone.journal);
     browser.watch = { origin: php.origin, journal: phone.journal };
     const app = new VirtualApp(options, phone, browser, php);
-    await app.#install(false).catch(async (error: unknown) => {
-      await app.close();
-      throw error;
-    });
+    // The browser starts while the app migrates.
+    await together([app.#installCode(false), browser.addScript(COUNT_REQUESTS_SCRIPT)]).catch(
+      async (error: unknown) => {
+        await app.close();
+        throw error;
+      },
+    );
     return app;
   }
 
@@ -173,6 +176,10 @@ export class VirtualApp implements App {
       await this.#browser.cdp("Storage.clearDataForOrigin", { origin: this.php.origin, storageTypes: "all" });
       this.#logBytesTaken = 0;
     }
+    await this.#installCode(keepsData);
+  }
+
+  async #installCode(keepsData: boolean): Promise<void> {
     const own = await this.#installer.install(this.source, { keepsData });
     const { id = own.id, name = own.name, scheme = own.scheme } = this.#options.identity ?? {};
     this.identity = {
