@@ -115,9 +115,13 @@ test.each([
     env,
   });
   await expect.poll(() => readdirSync(signs), { timeout: 300_000 }).toEqual(["hanging"]);
-  const started = descendantsOf(child.pid, runningProcesses());
+  const commands = () =>
+    descendantsOf(child.pid, runningProcesses())
+      .map(({ command }) => command)
+      .join();
   for (const program of ["--remote-debugging-pipe", "background.php"])
-    expect(started.map(({ command }) => command).join()).toContain(program);
+    await expect.poll(commands).toContain(program);
+  const started = descendantsOf(child.pid, runningProcesses());
 
   child.kill(signal);
   await finished;

@@ -1,3 +1,5 @@
+import type { ChildProcess } from "node:child_process";
+import { subscribe, unsubscribe } from "node:diagnostics_channel";
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
@@ -51,6 +53,25 @@ export interface LaunchedBrowser {
   close: Close;
 }
 
+/**
+ * Ends the browser with this profile when this process ends, or when the returned function is called. Playwright
+ * tells no process id, and a browser that outlived the removal of its profile would write it again.
+ */
+function sweepBrowserOf(profile: string): () => void {
+  let end = (): void => {};
+  const onChild = (message: unknown): void => {
+    const child = (message as { process: ChildProcess }).process;
+    child.once("spawn", () => {
+      if (child.pid && child.spawnargs.includes(`--user-data-dir=${profile}`)) end = sweepLater(child.pid);
+    });
+  };
+  subscribe("child_process", onChild);
+  return () => {
+    unsubscribe("child_process", onChild);
+    end();
+  };
+}
+
 function launchOne(executablePath: string, { platform, isHeaded }: BrowserOptions): Promise<LaunchedBrowser> {
   return assemble(async (onClose, close) => {
     // An `import` would first scan all of Playwright's bundle for its exports.
@@ -61,6 +82,8 @@ function launchOne(executablePath: string, { platform, isHeaded }: BrowserOption
     const sockets = isShort ? folder : temporaryFolder("pushtap-web-", "/tmp");
     onClose(sockets.remove);
     const profile = join(folder.path, "profile");
+    const endProcess = sweepBrowserOf(profile);
+    onClose(endProcess);
     const context = await chromium.launchPersistentContext(profile, {
       executablePath,
       headless: !isHeaded,
@@ -81,12 +104,8 @@ function launchOne(executablePath: string, { platform, isHeaded }: BrowserOption
       acceptDownloads: false,
     });
     onClose(() => context.close().catch(() => {}));
-    const processes = await (await context.browser()?.newBrowserCDPSession())?.send(
-      "SystemInfo.getProcessInfo",
-    );
-    const pid = processes?.processInfo.find(({ type }) => type === "browser")?.id;
     // The profile is thrown away, so the browser need not shut down in order.
-    if (pid) onClose(sweepLater(pid));
+    onClose(endProcess);
     const devToolsPort = Number.parseInt(readFileSync(join(profile, "DevToolsActivePort"), "utf8"), 10);
     return { program: executablePath, context, devToolsPort, close };
   });
