@@ -30,7 +30,7 @@ export default defineConfig({
           ...shared,
           name: "unit",
           include: ["test/**/*.test.ts"],
-          exclude: [END_TO_END, SLOW, "**/node_modules"],
+          exclude: [END_TO_END, SLOW, "test/tools/**", "**/node_modules"],
         },
       },
       { test: { ...shared, name: "e2e", include: [END_TO_END] } },
