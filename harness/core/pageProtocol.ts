@@ -48,7 +48,6 @@ export interface PageActions {
   visit(route: string, appOrigin: string): boolean;
   /** Returns whether there is a page to go back to. */
   back(): boolean;
-  isNativeScreen(): boolean;
   text(): string;
   read(selector: string): Outcome;
   /** With `canTouch` the driver touches the screen. Otherwise the page is sent the events of a tap. */

@@ -2,7 +2,7 @@ import type { PageActions } from "../core/pageProtocol.js";
 import { listen, reply, send } from "./listener.cjs";
 import { click, fill, read } from "./selectors.cjs";
 import { setField } from "./setField.cjs";
-import { isNativeScreen, readPage, textOf } from "./shownText.cjs";
+import { readPage, textOf } from "./shownText.cjs";
 import { tap } from "./tap.cjs";
 
 /** Leaves after the answer, since a driver may lose the answer of a page that is unloading. */
@@ -27,7 +27,6 @@ export const actions: PageActions = {
   reply,
   visit,
   back,
-  isNativeScreen,
   text,
   read,
   click,

@@ -40,9 +40,11 @@ export function shortened(evidence: Evidence, log: readonly string[] | undefined
   };
 }
 
+export const orUndefined = <Part>(part: Promise<Part>): Promise<Part | undefined> =>
+  part.catch(() => undefined);
+
 export async function gatherEvidence(session: Session, logType: string, appId: string): Promise<Evidence> {
   const { driver } = session;
-  const orUndefined = <Part>(part: Promise<Part>): Promise<Part | undefined> => part.catch(() => undefined);
   const pageSource = session.isInWebView ? await orUndefined(driver.getPageSource()) : undefined;
   await orUndefined(session.enter(NATIVE));
   const screenshot = await orUndefined(driver.takeScreenshot());

@@ -58,7 +58,7 @@ export function controlsOf(phone: SimulatedPhone, isVirtual: boolean): PhoneCont
     calls: async (method) => calls.filter((call) => call.method === method).map(({ params }) => params),
     // A stub may emit while the phone is still loading the page that called it, so this does not wait its turn.
     emit: async (event, payload) => device.later(() => device.fire(event, payload)),
-    settle: () => device.inTurn(() => {}).then(() => device.app.settle()),
+    settle: () => device.settle(),
     takeExceptions: async () => exceptions.splice(0),
     takeWarnings: async () => warnings.splice(0),
     takeLaravelLog: async () => device.app.takeLaravelLog?.() ?? "",

@@ -4,6 +4,7 @@ import { DATABASE } from "../../simulators/phone/virtual/appCopy.js";
 import { messageOf } from "../../src/errors.js";
 import type { AppSettings } from "../config/labFile.js";
 import type { VirtualAccess, VirtualEvent } from "../core/virtualAccess.js";
+import { orUndefined } from "../phones/evidence.js";
 import type { Installs } from "./installs.js";
 import { testsOwnCalls } from "./phoneControls.js";
 import type { VirtualPhone } from "./virtualPhone.js";
@@ -14,8 +15,6 @@ const NAVIGATED =
   /context was destroyed|Cannot find (default execution )?context|target navigated|Not attached to an active page/i;
 const IS_NATIVE_SCREEN = 'return document.documentElement.hasAttribute("data-native-screen");';
 
-const orUndefined = <Part>(part: Promise<Part>): Promise<Part | undefined> => part.catch(() => undefined);
-
 export function accessTo(
   phone: VirtualPhone,
   app: AppSettings,
@@ -25,7 +24,6 @@ export function accessTo(
   const { device, browser, bridge, journal } = phone;
   const { tracing } = browser.context;
   const { php } = phone.app;
-  const settle = (): Promise<void> => device.inTurn(() => {}).then(() => device.app.settle());
   const system = virtualSystem(phone, app);
   const events: VirtualEvent[] = [];
   let known = { id: "", isNative: false };
@@ -75,8 +73,8 @@ export function accessTo(
       return device.inTurn(() => {}).then(() => bridge.call(method, params));
     },
     ...installs,
-    artisan: (args) => settle().then(() => phone.app.artisan(args)),
-    database: () => settle().then(() => ({ php: php.setup.php, path: join(php.folder, DATABASE) })),
+    artisan: (args) => device.settle().then(() => phone.app.artisan(args)),
+    database: () => device.settle().then(() => ({ php: php.setup.php, path: join(php.folder, DATABASE) })),
     takeEvents: () => device.inTurn(() => events.splice(0)),
     async evidence() {
       php.warnOfMissedFiles();

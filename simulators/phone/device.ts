@@ -80,6 +80,11 @@ export class Device {
     return done;
   }
 
+  /** Resolves once the phone has done what is queued, and the app is idle. */
+  settle(): Promise<void> {
+    return this.inTurn(() => {}).then(() => this.app.settle());
+  }
+
   /** Queues work that nobody waits for, and logs its failure. */
   later(work: () => unknown): void {
     this.inTurn(work).catch((error: unknown) => this.log(`Error: ${messageOf(error)}`));
