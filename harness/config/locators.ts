@@ -22,6 +22,15 @@ export const LOCATORS = {
       '//*[(@text={text} or @content-desc={text} or starts-with(@content-desc, concat({text}, ". "))) and not(ancestor::*[@text={text} or @content-desc={text}])]',
     screenField:
       "//android.widget.EditText[descendant-or-self::*[@text={text} or @hint={text} or @content-desc={text}]]",
+    screenSlider: "//android.widget.SeekBar",
+    // Material's pickers, which take a date and a time as text.
+    dateInputButton: '//*[@content-desc="Switch to text input mode"]',
+    datePattern: '//*[contains(@content-desc, "YYYY")]',
+    timeInputButton: '//*[@text="Keyboard"]',
+    hourField: '//android.widget.EditText[descendant-or-self::*[@content-desc="for hour"]]',
+    minuteButton: '//*[@content-desc="Select minutes"]',
+    minuteField: '//android.widget.EditText[descendant-or-self::*[@content-desc="for minutes"]]',
+    dayPeriod: '//*[translate(@text, "apm. ", "APM")={text}]',
   },
   ios: {
     prompt: "//XCUIElementTypeAlert",
@@ -44,6 +53,14 @@ export const LOCATORS = {
     screenControl: "//*[@label={text} and not(descendant::*[@label={text}])]",
     screenField:
       "//*[(self::XCUIElementTypeTextField or self::XCUIElementTypeSecureTextField or self::XCUIElementTypeTextView) and (@label={text} or @placeholderValue={text} or @value={text} or preceding-sibling::*[1][@label={text}])]",
+    screenSlider: "//XCUIElementTypeSlider",
+    screenPicker: "//XCUIElementTypeDatePicker[not(ancestor::XCUIElementTypeDatePicker)]",
+    yearButton:
+      '//XCUIElementTypeButton[contains(@name, " year picker") or @name="DatePicker.Show" or @name="DatePicker.Hide"]',
+    calendarDay:
+      "//XCUIElementTypeCollectionView//XCUIElementTypeButton[XCUIElementTypeStaticText[@label={text}]]",
+    pickerWheel: "//XCUIElementTypePickerWheel",
+    popoverCloser: '//*[@name="PopoverDismissRegion"]',
     backButton: "//XCUIElementTypeNavigationBar/XCUIElementTypeButton[1]",
   },
 };

@@ -30,6 +30,25 @@ export interface Search {
   isFinal: boolean;
 }
 
+/** The rules by which a test's words name an element, on a page and on a native screen. */
+export interface Naming {
+  collapse(text: string | null | undefined): string;
+  /** Returns how well one of `names` matches, the lower the better, or undefined if none does. */
+  closeness(names: readonly (string | null | undefined)[], wanted: string): number | undefined;
+  /** A field's label may end in a colon, or in the star of a required field. */
+  labelNames(label: string): string[];
+  /**
+   * Returns the matches that a person would mean. One that only holds the words waits for the final try.
+   * `textsAround` returns the text of a match and of each thing around it, innermost first.
+   */
+  bestMatches<Match extends { rank: number }>(
+    all: Match[],
+    search: Search,
+    textsAround: (match: Match) => string[],
+  ): Match[] | Outcome;
+  ambiguous(names: string[], search: Search): Outcome;
+}
+
 export type FieldValue = string | number | boolean | readonly string[];
 
 export interface AttachedFile {

@@ -1,4 +1,5 @@
 // Elements of a frame belong to another window, so these helpers never use `instanceof`.
+import { collapse } from "./naming.cjs";
 
 /** False in a DOM without a layout engine, where everything has the size zero. */
 export const hasLayout = (document: Document): boolean =>
@@ -46,8 +47,6 @@ export function allElements(root: Document | ShadowRoot = document): Element[] {
     return inner ? [element, ...allElements(inner)] : element;
   });
 }
-
-export const collapse = (text: string | null | undefined): string => (text ?? "").replace(/\s+/g, " ").trim();
 
 /** A short name for an error message, such as `<div id="splash"> "Loading"`. */
 export function describe(element: Element): string {

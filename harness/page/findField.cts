@@ -1,7 +1,8 @@
 import type { Outcome, Search } from "../core/pageProtocol.js";
-import { allElements, collapse, isElement } from "./dom.cjs";
+import { allElements, isElement } from "./dom.cjs";
+import { closeness, collapse, labelNames } from "./naming.cjs";
 import { labelsOf, type Spot } from "./reach.cjs";
-import { ANY_CASE, carriedNames, choose, closeness, type Match } from "./search.cjs";
+import { carriedNames, choose, type Match } from "./search.cjs";
 import { readPage } from "./shownText.cjs";
 
 const INPUTS =
@@ -46,14 +47,8 @@ function namesOfCode(field: Element): (string | null)[] {
 export function namesOfField(field: Element): (string | null)[] {
   const own = field.matches(GROUP) ? [field.querySelector("legend")] : labelsOf(field);
   const labels = own.length > 0 ? own : [looseLabelOf(field), field.matches(TICKABLE) ? field : null];
-  // A label may end in a colon, or in the star of a required field.
-  const words = labels.map((label) => collapse(wordsOf(label)));
-  return [
-    ...namesOfCode(field),
-    ...words,
-    ...words.map((each) => each.replace(/[\s:*]+$/, "")),
-    ...carriedNames(field),
-  ];
+  const words = labels.flatMap((label) => labelNames(collapse(wordsOf(label))));
+  return [...namesOfCode(field), ...words, ...carriedNames(field)];
 }
 
 /** The one field, or group of radio buttons, that has this label and can be reached. */
@@ -65,7 +60,7 @@ export function findField(search: Search, among = allElements()): (Match & { spo
     const rank = closeness(namesOfField(field), collapse(search.text));
     return rank === undefined ? [] : { element: field, owner: field, rank };
   });
-  const chosen = choose(matches, search, ANY_CASE, readPage);
+  const chosen = choose(matches, search, readPage);
   if ("spot" in chosen || matches.length > 0) return chosen;
   const known = [
     ...new Set(fields.flatMap((field) => namesOfField(field).map(collapse).find(Boolean) ?? [])),

@@ -1,6 +1,7 @@
 import type { AttachedFile, FieldValue, Outcome, Search } from "../core/pageProtocol.js";
-import { collapse, fire } from "./dom.cjs";
+import { fire } from "./dom.cjs";
 import { findField, GROUP, RADIO, TICKABLE } from "./findField.cjs";
+import { collapse } from "./naming.cjs";
 import { imitateTap, type Spot } from "./reach.cjs";
 
 /** Fields that a phone fills from a picker, with an example of the value that each takes. */
@@ -35,6 +36,12 @@ export function assign(field: HTMLInputElement, value: string): Outcome {
     return example
       ? { mistake: `does not take "${value}": give it ${example}` }
       : { problem: `has no option with the value "${value}"` };
+  }
+  // A native screen's picker offers nothing beyond its limits. A page's may, and the form then refuses it.
+  const { rangeUnderflow, rangeOverflow } = field.validity ?? {};
+  if ((rangeUnderflow || rangeOverflow) && "nativeScreen" in document.documentElement.dataset) {
+    set(before);
+    return { mistake: `does not take "${value}": its limit is ${rangeOverflow ? field.max : field.min}` };
   }
   announce(field);
   return {};

@@ -1,7 +1,8 @@
 import type { Outcome, Search } from "../core/pageProtocol.js";
-import { allElements, collapse, holds, lineOf, parentOf, styleOf } from "./dom.cjs";
+import { allElements, holds, lineOf, parentOf, styleOf } from "./dom.cjs";
+import { closeness, collapse, WORDS } from "./naming.cjs";
 import { tapAt } from "./reach.cjs";
-import { ANY_CASE, carriedNames, choose, closeness, type Match, WORDS } from "./search.cjs";
+import { carriedNames, choose, type Match } from "./search.cjs";
 import { type Reading, readPage, textOf } from "./shownText.cjs";
 import { isShown } from "./sight.cjs";
 
@@ -54,7 +55,7 @@ export function tap(search: Search, canTouch: boolean): Outcome {
         (other) => other !== match && other.rank <= match.rank && holds(match.element, other.element),
       ),
   );
-  const chosen = choose(innermost, search, ANY_CASE, () => reading);
+  const chosen = choose(innermost, search, () => reading);
   if ("spot" in chosen) return tapAt(chosen.spot, canTouch);
   return (chosen.isMissing && found.length === 0 && whyUnseen(wanted)) || chosen;
 }

@@ -3,6 +3,7 @@ import { messageOf } from "../../src/errors.js";
 import { LabFault } from "../core/labFault.js";
 import { IMPOSSIBLE } from "../core/phoneSystem.js";
 import type { AppState, PermissionState, PromptAnswer } from "../core/platform.js";
+import { AndroidControls } from "./androidControls.js";
 import { AndroidNotifications } from "./androidNotifications.js";
 import { AndroidShell } from "./androidShell.js";
 import { blockedPushPrompt, type Contexts, Platform } from "./platform.js";
@@ -15,7 +16,7 @@ const PERMISSION_FIX =
 const FIRST_SDK_WITH_PROMPT = 33;
 /** Android 17. */
 const FIRST_SDK_WITH_LAN_PERMISSION = 37;
-const KEYCODES = { back: 4, enter: 66 };
+const KEYCODE_BACK = 4;
 
 /** What a shell would act on. Appium passes a link to the phone's shell with only `&` escaped. */
 const SHELL_SYNTAX = /[\s;|<>()$`"'\\{}]/;
@@ -29,6 +30,7 @@ export class Android extends Platform<"android"> {
   /** The shell patches `fetch` to carry POST bodies when the page has finished, and defines `Native` then. */
   readonly definesNativeLate = true;
   readonly usualOrigin = "http://127.0.0.1";
+  readonly nativeControls = new AndroidControls(this.session, this.locators, this.plan.timeouts.screen);
   readonly #shell = new AndroidShell(this.session, this.skip);
   readonly #notifications = new AndroidNotifications(this.session, this.#shell, this.plan, this.locators);
 
@@ -190,12 +192,8 @@ export class Android extends Platform<"android"> {
   }
 
   async back(): Promise<boolean> {
-    await this.session.mobile("pressKey", { keycode: KEYCODES.back });
+    await this.session.mobile("pressKey", { keycode: KEYCODE_BACK });
     return true;
-  }
-
-  protected async pressEnter(): Promise<void> {
-    await this.session.mobile("pressKey", { keycode: KEYCODES.enter });
   }
 
   badge(): never {

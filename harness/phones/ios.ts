@@ -4,6 +4,7 @@ import { LabFault } from "../core/labFault.js";
 import { IMPOSSIBLE } from "../core/phoneSystem.js";
 import type { PermissionState, PromptAnswer } from "../core/platform.js";
 import { IosAlerts } from "./iosAlerts.js";
+import { IosControls, localeOf } from "./iosControls.js";
 import { blockedPushPrompt, type Contexts, Platform } from "./platform.js";
 import { NATIVE } from "./session.js";
 
@@ -15,7 +16,6 @@ const APP_PAGE = /^(php|http):\/\/127\.0\.0\.1\b/;
 const contextsSchema = z.array(
   z.object({ id: z.string(), bundleId: z.string().nullish(), url: z.string().nullish() }),
 );
-const deviceInfoSchema = z.object({ currentLocale: z.string() });
 
 export class Ios extends Platform<"ios"> {
   readonly logType = "syslog";
@@ -23,6 +23,7 @@ export class Ios extends Platform<"ios"> {
     "On iOS only a debug build can be inspected: install one, and turn on Safari's Web Inspector.";
   readonly definesNativeLate = false;
   readonly usualOrigin = "php://127.0.0.1";
+  readonly nativeControls = new IosControls(this.session, this.locators, this.plan.timeouts.screen);
   readonly #alerts = new IosAlerts(this.session, this.plan.app.id, this.locators);
 
   /** The list holds every app's pages, Safari's too, and the newest comes last. Names change with every launch. */
@@ -89,10 +90,6 @@ export class Ios extends Platform<"ios"> {
 
   back(): Promise<boolean> {
     return this.session.tap(this.locators.backButton);
-  }
-
-  protected async pressEnter(element: string): Promise<void> {
-    await this.session.ask("press Enter", (driver) => driver.elementSendKeys(element, "\n"));
   }
 
   async isPromptShown(isForPush = false): Promise<boolean> {
@@ -181,9 +178,9 @@ export class Ios extends Platform<"ios"> {
   async dismissScanSheet(): Promise<boolean> {
     if (await this.soon(() => this.session.tap(this.locators.scanCancelButton))) return true;
     if ("scanCancelButton" in this.plan.phone.locators) return false;
-    const { currentLocale } = deviceInfoSchema.parse(await this.session.mobile("deviceInfo", {}));
-    if (currentLocale.startsWith("en")) return false;
-    const message = `The lab finds no "Cancel" button on a phone in ${currentLocale}. Set locators.scanCancelButton.`;
+    const locale = await localeOf(this.session);
+    if (locale.startsWith("en")) return false;
+    const message = `The lab finds no "Cancel" button on a phone in ${locale}. Set locators.scanCancelButton.`;
     throw new LabFault("NO_BUTTON", message);
   }
 

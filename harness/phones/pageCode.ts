@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
+import { createRequire } from "node:module";
 import { packagePath } from "../../src/packagePath.js";
-import type { PageActions } from "../core/pageProtocol.js";
+import type { Naming, PageActions } from "../core/pageProtocol.js";
 
 /** Runs a function body in the page, as WebDriver's Execute Script does. */
 export type RunScript = (script: string, args: string[]) => Promise<unknown>;
@@ -9,6 +10,9 @@ export type RunScript = (script: string, args: string[]) => Promise<unknown>;
 const CALL = `
 var actions = window.__pushtap;
 return actions ? JSON.stringify(actions[arguments[0]].apply(null, JSON.parse(arguments[1]))) : "";`;
+
+/** The page's code is compiled apart from the lab's, and as CommonJS. */
+export const naming: Naming = createRequire(import.meta.url)(packagePath("dist/harness/page/naming.cjs"));
 
 let installer: string | undefined;
 

@@ -6,6 +6,7 @@ import type { Overlay, PhoneSystem } from "../core/phoneSystem.js";
 import type { AppState, PermissionState, PlatformName, PromptAnswer, Skip } from "../core/platform.js";
 import { waitFor } from "../core/waitFor.js";
 import { runsSuite, skipIfLacking } from "./lacks.js";
+import type { NativeControls } from "./nativeControls.js";
 import type { PhonePlan } from "./phonePlan.js";
 import { NATIVE, type Session } from "./session.js";
 
@@ -32,6 +33,7 @@ export abstract class Platform<Name extends PlatformName = PlatformName> impleme
   abstract readonly definesNativeLate: boolean;
   /** Where the shell serves the app's pages. */
   abstract readonly usualOrigin: string;
+  abstract readonly nativeControls: NativeControls;
   protected readonly session: Session;
   protected readonly plan: PhonePlan;
   protected readonly locators: (typeof LOCATORS)[Name];
@@ -106,34 +108,6 @@ export abstract class Platform<Name extends PlatformName = PlatformName> impleme
   tapNativeItem(label: string): Promise<boolean> {
     return this.session.tap(withText(this.locators.nativeItem, label));
   }
-
-  /** The ids of the elements of a native screen that have this label. */
-  findOnScreen(kind: "screenControl" | "screenField", label: string): Promise<string[]> {
-    return this.session.findAll(withText(this.locators[kind], label));
-  }
-
-  tapElement(element: string): Promise<boolean> {
-    return this.session.tapElement(element);
-  }
-
-  /** Taps an option in the menu that a select is opening. The menu comes last on the screen. */
-  async tapOption(label: string): Promise<boolean> {
-    const option = `(${withText(this.locators.screenControl, label)})[last()]`;
-    return Boolean(await this.soon(() => this.session.tap(option)));
-  }
-
-  /** Replaces a field's text. In a field of one line, a line break at the end presses Enter. */
-  async type(element: string, value: string, hasLines: boolean): Promise<void> {
-    const text = hasLines ? value : value.replace(/\n$/, "");
-    await this.session.ask("type", async (driver) => {
-      await driver.elementClick(element);
-      await driver.elementClear(element);
-      if (text) await driver.elementSendKeys(element, text);
-    });
-    if (text !== value) await this.pressEnter(element);
-  }
-
-  protected abstract pressEnter(element: string): Promise<void>;
 
   overlay(): Promise<Overlay | undefined> {
     const { overlayText, overlayButton } = this.locators;

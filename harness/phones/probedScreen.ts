@@ -3,7 +3,10 @@ import { shownText } from "../../src/screens/reading.js";
 import type { View } from "../../src/screens/view.js";
 import type { FieldValue, Outcome, Search } from "../core/pageProtocol.js";
 import type { NativeScreen } from "../events/probeReports.js";
-import { bearersOf, choose, isField, type Target, targetsIn } from "./nativeTargets.js";
+import type { NativeControls } from "./nativeControls.js";
+import { NativeFinder, takesText } from "./nativeFinder.js";
+import { choose, isField, type Target, targetsIn } from "./nativeTargets.js";
+import { momentFor, positionFor } from "./nativeValues.js";
 import type { Platform } from "./platform.js";
 import type { Surface } from "./surface.js";
 
@@ -12,13 +15,9 @@ export interface ProbedScreenParts {
   openRoute(route: string): Promise<void>;
 }
 
-const OUT_OF_VIEW: Outcome = {
-  problem:
-    "is on the screen, but Appium does not find it. It may be scrolled out of view, or lack an a11y-label",
+const NOT_FOUND: Outcome = {
+  problem: "is on the screen, but Appium does not find it, even by scrolling. It may lack an a11y-label",
 };
-
-const takesText = ({ tag, attributes }: View): boolean =>
-  tag === "textarea" || /^(text|password|search)$/.test(`${attributes.type}`);
 
 /**
  * A native screen on a phone that Appium drives. The probe reports its element tree, which is drawn as on a
@@ -34,6 +33,7 @@ export class ProbedScreen implements Surface {
   /** The part of the screen that no sheet covers. */
   readonly #topLayer: View;
   readonly #parts: ProbedScreenParts;
+  readonly #controls: NativeControls;
 
   constructor({ id, route, text = [], tree }: NativeScreen, parts: ProbedScreenParts) {
     const view = tree && drawScreen(tree).view;
@@ -43,6 +43,7 @@ export class ProbedScreen implements Surface {
     this.#targets = view && targetsIn(view);
     this.#topLayer = view?.children.at(-1) as View;
     this.#parts = parts;
+    this.#controls = parts.system.nativeControls;
   }
 
   async text(): Promise<string> {
@@ -77,12 +78,12 @@ export class ProbedScreen implements Surface {
       return "view" in radio ? this.#tap(radio) : { problem: `has no choice "${value}"` };
     }
     if (view.tag === "select") return this.#select(target, `${value}`);
-    if (!takesText(view))
-      return { mistake: "is a slider or a picker, which on a real phone needs phone.withDriver" };
+    if (view.attributes.type === "range") return this.#slide(target, `${value}`);
+    if (!takesText(view)) return this.#pick(target, `${value}`);
     if (view.attributes.readonly) return { problem: "is read-only" };
     const element = await this.#find(target);
-    if (!element) return OUT_OF_VIEW;
-    await this.#parts.system.type(element, `${value}`, view.tag === "textarea");
+    if (!element) return NOT_FOUND;
+    await this.#controls.type(element, `${value}`, view.tag === "textarea");
     return {};
   }
 
@@ -102,34 +103,38 @@ export class ProbedScreen implements Surface {
     return isCovered ? { problem: "is behind a sheet" } : chosen;
   }
 
-  /** Of several elements with one label, Appium's nth is the tree's nth only if it sees them all. */
-  async #find(target: Target): Promise<string | undefined> {
-    const isText = takesText(target.view);
-    for (const label of target.labels) {
-      const fields = this.#withinReach.filter(
-        ({ view, labels }) => takesText(view) && labels.includes(label),
-      );
-      const alike = isText ? fields.map(({ view }) => view) : bearersOf(label, this.#topLayer);
-      const found = await this.#parts.system.findOnScreen(isText ? "screenField" : "screenControl", label);
-      const element = found[alike.findIndex((view) => target.parts.includes(view))];
-      if (element && found.length === alike.length) return element;
-    }
-    return undefined;
+  #find(target: Target): Promise<string | undefined> {
+    return new NativeFinder(this.#controls, this.#topLayer, this.#withinReach).find(target);
   }
 
   async #tap(target: Target): Promise<Outcome> {
     const element = await this.#find(target);
-    return element && (await this.#parts.system.tapElement(element)) ? {} : OUT_OF_VIEW;
+    return element && (await this.#controls.tap(element)) ? {} : NOT_FOUND;
+  }
+
+  async #slide(slider: Target, value: string): Promise<Outcome> {
+    const position = positionFor(slider.view, value);
+    if ("mistake" in position) return position;
+    const element = await this.#find(slider);
+    return element ? this.#controls.slide(element, position) : NOT_FOUND;
+  }
+
+  async #pick(picker: Target, value: string): Promise<Outcome> {
+    const moment = momentFor(picker.view, value);
+    if ("mistake" in moment) return moment;
+    const element = await this.#find(picker);
+    return element ? this.#controls.pick(element, moment) : NOT_FOUND;
   }
 
   async #select(select: Target, wanted: string): Promise<Outcome> {
-    const { system } = this.#parts;
     const options = select.view.children.flatMap((option) => Object(option).attributes?.value || []);
     if (!options.includes(wanted))
       return { problem: `does not offer "${wanted}", only "${options.join('", "')}"` };
     if (select.view.value === wanted) return {};
     const opened = await this.#tap(select);
     if (opened.problem) return opened;
-    return (await system.tapOption(wanted)) ? {} : { mistake: `did not open a menu with "${wanted}"` };
+    return (await this.#controls.tapOption(wanted))
+      ? {}
+      : { mistake: `did not open a menu with "${wanted}"` };
   }
 }

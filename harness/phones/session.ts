@@ -105,10 +105,12 @@ export class Session {
     return result;
   }
 
-  /** The ids of the native elements that match. */
-  async findAll(xpath: string): Promise<string[]> {
+  /** The ids of the native elements that match, on the screen or within one element. */
+  async findAll(xpath: string, within?: string): Promise<string[]> {
     await this.enter(NATIVE);
-    const elements = await this.ask("search the screen", (driver) => driver.findElements("xpath", xpath));
+    const elements = await this.ask("search the screen", (driver) =>
+      within ? driver.findElementsFromElement(within, "xpath", xpath) : driver.findElements("xpath", xpath),
+    );
     return elements.map((element) => element[ELEMENT_KEY]);
   }
 

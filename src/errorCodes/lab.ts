@@ -26,7 +26,8 @@ export const labErrors = {
   NOTIFICATION_NOT_OPENED: "The lab found a notification, but its taps did not open it.",
   NOTIFICATION_REDACTED: "Android hides a notification's text from Appium, because it looks sensitive.",
   NOT_POSSIBLE: "The platform or the lab cannot do this step. Inside a test, that skips it.",
-  NO_BUTTON: "The permission prompt or the scan sheet lacks the button that the locator describes.",
+  NO_BUTTON:
+    "The permission prompt, the scan sheet or a date picker lacks the button that the locator describes.",
   NO_CHROMEDRIVER: "There is no chromedriver for the version of the phone's WebView.",
   NO_DOZE: "The Android phone did not enter Doze.",
   NO_DRIVER: "Appium lacks the UiAutomator2 or XCUITest driver.",

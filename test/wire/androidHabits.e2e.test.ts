@@ -5,6 +5,7 @@ import { queryDatabase } from "../../harness/host/queryDatabase.js";
 import { runLab } from "../../harness/run/runLab.js";
 import { scratchFolder } from "../support/scratch.js";
 import "../../harness/run/matchers.js";
+import { COMPOSE_WIDGETS } from "./android/composeWidgets.js";
 import { testNativeScreenSteps } from "./nativeScreenSteps.js";
 import { labFault, sharedRealDriver } from "./wireLab.js";
 
@@ -220,15 +221,7 @@ test("a restart is followed, a crash is the app's failure, and a release build i
   await expect(checkHealth()).rejects.toMatchObject(labFault("NO_WEBVIEW", /allows WebView debugging/));
 });
 
-testNativeScreenSteps(driver, {
-  control: (text, tap) => ({ kind: "android.widget.TextView", attributes: { text }, tap }),
-  field: (text) => ({
-    kind: "android.widget.EditText",
-    attributes: { text: "" },
-    children: [{ kind: "android.widget.TextView", attributes: { text } }],
-  }),
-  bar: () => [],
-});
+testNativeScreenSteps(driver, COMPOSE_WIDGETS);
 
 describe("the app's state", () => {
   test("reset() clears the app's data, and opens the app again", async () => {

@@ -2,7 +2,9 @@ import { describe, expect, test } from "vitest";
 import "../../harness/run/matchers.js";
 import { element } from "../../simulators/phone/screen.js";
 import { SYNC } from "../lab/simulation.js";
-import { testNativeScreenSteps } from "./nativeScreenSteps.js";
+import { node } from "../screens/trees.js";
+import { SWIFTUI_WIDGETS } from "./ios/swiftUiWidgets.js";
+import { showingTree, testNativeScreenSteps } from "./nativeScreenSteps.js";
 import { labFault, sharedRealDriver } from "./wireLab.js";
 
 // Each test makes the phone answer as some real one does, and runs the lab against it through XCUITest and usbmuxd.
@@ -156,7 +158,7 @@ describe("in German", () => {
     await phone.nfc.read();
     hurry();
     await expect(phone.nfc.dismissSheet()).rejects.toMatchObject(
-      labFault("NO_BUTTON", /de_DE.*locators\.scanCancelButton/),
+      labFault("NO_BUTTON", /de-DE.*locators\.scanCancelButton/),
     );
   });
 });
@@ -194,8 +196,15 @@ test("the health check finds a missing icon, and an alert that covers the screen
   await expect(checkHealth()).rejects.toMatchObject(labFault("SYSTEM_ALERT", /Dismiss it/));
 });
 
-testNativeScreenSteps(driver, {
-  control: (label, tap) => element("StaticText", label, label, tap),
-  field: (label) => element("TextField", "", label),
-  bar: (back) => [{ ...element("NavigationBar", "", ""), children: [element("Button", "", "Back", back)] }],
+testNativeScreenSteps(driver, SWIFTUI_WIDGETS);
+
+test("a slider whose thumb stops short fails the step", async () => {
+  const { phone, wire, hurry } = await showingTree(
+    driver,
+    node("column", {}, node("slider", { a11y_label: "Bass" })),
+  );
+  const slider = SWIFTUI_WIDGETS.slider("Bass", { min: 0, max: 1, stuckAt: 0.4 }, () => {});
+  wire.redraw(() => [slider]);
+  hurry();
+  await expect(phone.field("Bass").set(0.5)).rejects.toThrow(/stops at 0.40/);
 });

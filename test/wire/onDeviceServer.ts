@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { createServer } from "node:http";
 import { text } from "node:stream/consumers";
+import { isDeepStrictEqual } from "node:util";
 import { findWidgets, tapWidget } from "../../simulators/phone/findWidgets.js";
 import { screenXml } from "../../simulators/phone/screen.js";
 import { Refusal } from "./wirePhone.js";
@@ -21,6 +22,17 @@ export function webDriverError(error, status, message) {
 export function onDeviceServer(phone, routesFor) {
   const session = { id: undefined, settings: {}, screen: () => phone.screen(session.settings) };
   const found = [];
+  /** As WebDriver demands, an element that is found again has the same id. */
+  function referenceTo(widget) {
+    const place = found.findIndex(({ attributes }) => isDeepStrictEqual(attributes, widget.attributes));
+    found[place < 0 ? found.length : place] = widget;
+    return { [ELEMENT_KEY]: `${place < 0 ? found.length : place + 1}` };
+  }
+  // UiAutomator2's server has names of its own for WebDriver's `using` and `value`.
+  function search(widgets, { using, value, strategy = using, selector = value }) {
+    if (strategy !== "xpath") throw new Refusal(`unknown strategy ${strategy}`);
+    return findWidgets(widgets, selector).map(referenceTo);
+  }
   function fieldOf(id) {
     if (found[id - 1].type) return found[id - 1];
     throw webDriverError("invalid element state", 400, "The element takes no text");
@@ -40,12 +52,14 @@ export function onDeviceServer(phone, routesFor) {
     "POST /appium/settings": ({ settings }) => Object.assign(session.settings, settings),
     "GET /source": () => screenXml(session.screen()),
     "GET /screenshot": () => SCREENSHOT,
-    // UiAutomator2's server has names of its own for WebDriver's `using` and `value`.
-    "POST /elements"({ using, value, strategy = using, selector = value }) {
-      if (strategy !== "xpath") throw new Refusal(`unknown strategy ${strategy}`);
-      return findWidgets(session.screen(), selector).map((widget) => ({
-        [ELEMENT_KEY]: `${found.push(widget)}`,
-      }));
+    "POST /elements": (query) => search(session.screen(), query),
+    "POST /element/*/elements": (query, id) => search(found[id - 1].children ?? [], query),
+    "GET /element/*/rect": (_, id) => found[id - 1].rect,
+    "POST /actions"({ actions: [finger, ...others] }) {
+      const steps = finger.actions.map(({ type }) => type).join(" ");
+      if (others.length > 0 || steps !== "pointerMove pointerDown pointerMove pause pointerUp")
+        throw new Refusal(`a gesture that is no drag, or that flings: ${steps}`);
+      phone.drag(finger.actions[0], finger.actions[2]);
     },
     async "POST /element/*/click"(_, id) {
       if (await tapWidget(session.screen(), found[id - 1])) return;
@@ -54,9 +68,9 @@ export function onDeviceServer(phone, routesFor) {
     "POST /element/*/clear": (_, id) => void fieldOf(id),
     "POST /element/*/value": ({ text, value }, id) => void fieldOf(id).type(text ?? value.join("")),
     ...Object.fromEntries(
-      ["value", "text", "label"].map((name) => [
+      ["value", "text", "label", "content-desc"].map((name) => [
         `GET /element/*/attribute/${name}`,
-        (_, id) => found[id - 1].attributes[name] || null,
+        (_, id) => found[id - 1].read?.(name) ?? (found[id - 1].attributes[name] || null),
       ]),
     ),
   };

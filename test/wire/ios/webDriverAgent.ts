@@ -24,6 +24,7 @@ export function webDriverAgent(phone) {
     onSession: ({ firstMatch: [{ bundleId }] }) => bundleId && run("activateApp")({ bundleId }),
     routes: {
       "GET /status": () => ({ ready: true, state: "success", ios: {}, build: {} }),
+      "GET /window/rect": () => ({ x: 0, y: 0, width: 402, height: 874 }),
       "GET /wda/locked": run("isLocked"),
       "GET /wda/device/info": run("deviceInfo"),
       "POST /wda/apps/state": run("queryAppState"),
