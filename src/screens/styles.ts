@@ -90,7 +90,9 @@ export function boxStyle(element: Element, parent: Axis): Css {
     flexWrap: layout.flex_wrap ? "wrap" : undefined,
     justifyContent: pick(JUSTIFY, layout.justify_content),
     alignItems: pick(ALIGN, layout.align_items),
-    overflow: pick(OVERFLOW, layout.overflow) ?? (style.border_radius ? "clip" : undefined),
+    overflow:
+      pick(OVERFLOW, layout.overflow) ??
+      (style.border_radius && element.children.length > 0 ? "clip" : undefined),
     backgroundColor: colorOf(style.bg_color, props.dark_bg_color),
     backgroundImage: gradientOf(element),
     borderRadius: sides(style.border_radius),

@@ -34,6 +34,13 @@ async function openScreen(...elements) {
   };
 }
 
+test("a row that is too full does not break a short word", async () => {
+  const title = node("column", { $: { layout: { width: 380 } } }, text("Title"));
+  const { page } = await openScreen(node("row", { $: { layout: { align_items: 1 } } }, title, text("3:20")));
+  const heightOf = async (words) => (await page.getByText(words).boundingBox()).height;
+  expect(await heightOf("3:20")).toBe(await heightOf("Title"));
+});
+
 test("every control sends the event that NativePHP's own renderer sends", async () => {
   const action = (label, on_press) => node("top_bar_action", { label, $: { on_press } });
   const { page, sent } = await openScreen(
