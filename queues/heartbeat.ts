@@ -20,7 +20,8 @@ export interface Heartbeat {
 export async function sendHeartbeat(redis: Redis, worker: Heartbeat, isAlive = true): Promise<void> {
   const { id, keepMs, postsWebhooks, projects } = worker;
   // With "timetable", the worker gives a scheduled send its job when the send is due.
-  const abilities = ["timetable", ...projects.map((project) => `queue:${project}`)];
+  // With "sharing", it runs a job that starts several sends.
+  const abilities = ["timetable", "sharing", ...projects.map((project) => `queue:${project}`)];
   await beat(redis, id, Number(isAlive), keepMs, Number(postsWebhooks), ...abilities);
 }
 

@@ -26,7 +26,7 @@ export const ownJobSchema = z.object({
   v: z.literal(FORMAT_VERSION),
   send: z.string(),
   chunk: z.string().optional(),
-  /** An older release may start further sends with the same job. */
+  /** Further sends that the job starts, each with its size. */
   others: z.array(z.tuple([z.string(), z.int()])).optional(),
 });
 

@@ -7,9 +7,13 @@ import { WORKER_SILENCE_MS } from "../heartbeat.js";
 import { luaScript, type ScriptOptions } from "../redis/script.js";
 import { EXPRESS_SIZE, type Snapshot } from "./record.js";
 
+/** So many small sends that are stored together may share a start job. */
+const SENDS_PER_JOB = 25;
+
 const SHARED = ["send", "workers", "startJob", "stage", "userIndex", "order"].map((name) => `shared/${name}`);
 const constants = {
   EXPRESS_SIZE,
+  SENDS_PER_JOB,
   SMALL_SEND_BYTES,
   WORKER_SILENCE_MS,
   WHY_EXPIRED: JSON.stringify(EXPIRED.message),

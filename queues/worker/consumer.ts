@@ -6,7 +6,7 @@ import { batched } from "../batch.js";
 import { luaScript } from "../redis/script.js";
 
 export const COMPLETED_JOBS_KEPT = 10_000;
-const JOBS_PER_TAKE = 200;
+const JOBS_PER_TAKE = 100;
 const AFTER_ERROR_MS = 500;
 
 /** A job as its handler sees it. BullMQ's own parsing rounds 64-bit ids, and stalls on a job that is not JSON. */
@@ -26,7 +26,7 @@ export type Next = { result?: unknown } | { afterMs: number };
 
 export interface ConsumerOptions extends WorkerOptions {
   connection: Redis;
-  /** How many jobs it holds at once. */
+  /** How many jobs it holds at once. A job that starts several sends takes a slot for each. */
   slots: number;
   /** The jobs are small enough to be worth taking and completing in batches. */
   takesBatches: boolean;
@@ -61,6 +61,7 @@ export class Consumer extends Worker {
     await complete(redis, this.toKey(""), ...jobs.flat());
     return [];
   });
+  #slotsTaken = 0;
   #onSlotFreed = (): void => {};
   /** While batches come, BullMQ is not asked for another job as it completes one. */
   #isBatching = false;
@@ -88,7 +89,7 @@ export class Consumer extends Worker {
     await this.startStalledCheckTimer();
     this.lockManager.start();
     while (!this.closing) {
-      if (slots - this.#running.size < (takesBatches ? JOBS_PER_TAKE / 2 : 1)) {
+      if (slots - this.#slotsTaken < (takesBatches ? JOBS_PER_TAKE : 1)) {
         await new Promise<void>((resolve) => (this.#onSlotFreed = resolve));
         continue;
       }
@@ -96,9 +97,11 @@ export class Consumer extends Worker {
         // Another client may have set a rate limit on the queue, and BullMQ has no public way to wait for it.
         await (this as unknown as { waitForRateLimit(): Promise<void> }).waitForRateLimit();
         this.opts.lockDuration = lockMs();
-        const job = await this.getNextJob(randomUUID());
+        // During a backlog both questions travel together.
+        const batch = this.#isBatching && this.#takeBatch().catch(this.#report);
+        const job = await this.getNextJob(randomUUID()).finally(() => batch);
         if (job) this.#track(this.#runThroughBullMq(job));
-        if (job && takesBatches && !this.closing) await this.#takeBatch();
+        if (job && takesBatches && !batch && !this.closing) await this.#takeBatch();
       } catch (error) {
         if (this.closing) break;
         this.#report(error as Error);
@@ -112,9 +115,21 @@ export class Consumer extends Worker {
   #track(work: Promise<void>): void {
     const running: Promise<void> = work.catch(this.#report).then(() => {
       this.#running.delete(running);
-      this.#onSlotFreed();
+      this.#free(1);
     });
     this.#running.add(running);
+    this.#slotsTaken++;
+  }
+
+  #free(slots: number): void {
+    this.#slotsTaken -= slots;
+    this.#onSlotFreed();
+  }
+
+  #run(job: RawJob): Promise<Next> {
+    const others = job.name === "start" ? `${job.data}`.split('["').length - 1 : 0;
+    this.#slotsTaken += others;
+    return others ? this.#handle(job).finally(() => this.#free(others)) : this.#handle(job);
   }
 
   async #runThroughBullMq(first: Job): Promise<void> {
@@ -129,7 +144,7 @@ export class Consumer extends Worker {
       isFirstRun: attemptsStarted === 1,
       isRepeat: Boolean(repeatJobKey),
     };
-    const next = await this.#handle({ id, name, data: this.#data.get(job) ?? "", timestamp, ...facts });
+    const next = await this.#run({ id, name, data: this.#data.get(job) ?? "", timestamp, ...facts });
     if (!("afterMs" in next)) return next.result;
     await job.moveToDelayed(Date.now() + next.afterMs, job.token);
     throw new DelayedError();
@@ -138,7 +153,7 @@ export class Consumer extends Worker {
   async #takeBatch(): Promise<void> {
     const { connection, slots, lockMs } = this.#options;
     const token = randomUUID();
-    const count = Math.min(JOBS_PER_TAKE, slots - this.#running.size);
+    const count = Math.max(1, Math.min(JOBS_PER_TAKE, slots - this.#slotsTaken));
     const jobs = (await take(connection, this.toKey(""), token, lockMs(), count)) as Taken[];
     this.#isBatching = jobs.length > 0;
     for (const job of jobs) this.#track(this.#runTaken(job, token));
@@ -147,7 +162,7 @@ export class Consumer extends Worker {
   async #runTaken([id, name, data, timestamp, delayMs, isRemoved]: Taken, token: string): Promise<void> {
     this.lockManager.trackJob(id, token, Date.now());
     const job = { id, name, data, timestamp, delayMs, isFirstRun: true, isRepeat: false };
-    const next = await this.#handle(job).catch((error: Error) => error);
+    const next = await this.#run(job).catch((error: Error) => error);
     this.lockManager.untrackJob(id);
     if (!(next instanceof Error || "afterMs" in next))
       return this.#complete(this.#options.connection, [

@@ -57,9 +57,17 @@ export function jobProcessor({
       );
     }
     const { send, chunk, others } = parseInput(ownJobSchema, data, "INVALID_JOB");
-    if (!others) return chunk ? runner.sendChunk(send, chunk) : runner.start(send);
-    await Promise.all([send, ...others.map(([id]) => id)].map((id) => ensureJob(store.redis, id)));
-    return {};
+    if (chunk) return runner.sendChunk(send, chunk);
+    if (!others) return runner.start(send);
+    const steps = [runner.start(send), ...others.map(([id]) => startOther(id, job))] as const;
+    // The job must not run again while one of its sends is under way.
+    await Promise.allSettled(steps);
+    return (await Promise.all(steps))[0];
+  }
+
+  /** A send that shares a job gets one of its own if it must wait. It may have one by the time the shared job runs again. */
+  async function startOther(id: string, { isFirstRun }: RawJob): Promise<void> {
+    if (!isFirstRun || "afterMs" in (await runner.start(id))) await ensureJob(store.redis, id);
   }
 
   async function readAndWork(job: RawJob): Promise<Next> {

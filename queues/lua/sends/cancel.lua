@@ -5,7 +5,7 @@ local IN_FLIGHT_KEPT_MS = 600000
 return forEachSend(function(hasReport)
   if not field('round') or field('ending') then return (snapshot()) end
   add('skipped', summarise().pending)
-  finish('cancelled', summarise())
+  finish('cancelled', false, summarise())
   redis.call('ZADD', prefix .. 'sends:cancelled', redis.call('ZSCORE', recent, id) or now, id)
   redis.call('HDEL', send, 'audience')
 

@@ -6,7 +6,7 @@ local function replay(verdict)
   return { verdict, false, state }
 end
 
-return forEachSend(function(new, stageJson, spec)
+local replies = forEachSend(function(new, stageJson, spec)
   new = cjson.decode(new)
   useStage(stageJson)
   if redis.call('EXISTS', send) == 1 then return replay('exists') end
@@ -22,7 +22,8 @@ return forEachSend(function(new, stageJson, spec)
   local startsAt = math.max(now, dueAt)
   local score = startsAt == now and nowText or startsAt
   redis.call('HSET', send, 'spec', spec, 'project', new.project, 'keepMs', new.keepMs, 'total', new.total,
-    'accepted', stage.accepted, 'createdAt', nowText, 'dueAt', dueAt, 'round', '0', 'size', stage.size + stage.accepted, 'job', '')
+    'accepted', stage.accepted, 'createdAt', nowText, 'dueAt', dueAt, 'round', '0', 'size', stage.size + stage.accepted, 'job', '',
+    indexNames(new.names, new.project, startsAt, new.keepMs))
   if stage.accepted > 0 then addToTotals(new.project, 'accepted', stage.accepted) end
   if new.brief then redis.call('HSET', send, 'brief', new.brief) end
   if new.audience then redis.call('HSET', send, 'audience', new.audience) end
@@ -37,22 +38,21 @@ return forEachSend(function(new, stageJson, spec)
     redis.call('ZADD', rivals, time, id)
     redis.call('PEXPIRE', rivals, math.max(redis.call('PTTL', rivals), startsAt - now + new.keepMs))
   end
-  indexNames(new.names, new.project, startsAt, new.keepMs)
   commitStage()
 
-  if stage.size == 0 and not new.audience then finish('done', summarise()) end
+  if stage.size == 0 and not new.audience then finish('done', stage.failed == 0, summarise()) end
   redis.call('ZADD', recent, ended and nowText or score, id)
   if not ended then
     redis.call('ZADD', unfinished, score, id)
     -- A send that expires before it is due ends at its expiry.
     local waitMs = math.max(0, math.min(startsAt, new.expiresAt or startsAt) - now)
-    if new.job == 'unsettled' then
-      redis.call('ZADD', open, now + CHECK_NEW_AFTER_MS, id)
-    elseif waitMs > 0 and everyWorkerUnderstands('timetable') then
-      redis.call('ZADD', open, now + waitMs, id)
-    else
-      ensureStartJob(waitMs + CHECK_NEW_AFTER_MS, new.job)
+    local waitsForWorker = new.job ~= 'unsettled' and waitMs > 0 and everyWorkerUnderstands('timetable')
+    redis.call('ZADD', open, now + waitMs + (waitsForWorker and 0 or CHECK_NEW_AFTER_MS), id)
+    if new.job ~= 'unsettled' and not waitsForWorker then
+      giveStartJob(new.project, stage.size, new.job, waitMs == 0 and new.total <= EXPRESS_SIZE and not new.brief)
     end
   end
   return { 'created', ended, (not new.job or new.job == 'unsettled') and (snapshot()) }
 end)
+writeSharedJobs()
+return replies

@@ -40,12 +40,14 @@ local function failUnlisted(count, code, why)
   countCause('rejected:failed:' .. code, count, why)
 end
 
+-- Returns the summary, and the other fields that `finish` needs.
 local function summarise()
   local n = redis.call('HMGET', send, 'total', 'accepted', 'dead', 'failed', 'skipped', 'project',
-    'usersWithoutDevice', 'opened')
+    'usersWithoutDevice', 'opened', 'keepMs', 'round', 'dueAt', 'collapse')
   for index = 1, 5 do n[index] = tonumber(n[index] or 0) end
   return { id = id, total = n[1], accepted = n[2], dead = n[3], failed = n[4], skipped = n[5],
-    pending = n[1] - n[2] - n[3] - n[4] - n[5], project = n[6], usersWithoutDevice = tonumber(n[7]), opened = tonumber(n[8]) }
+    pending = n[1] - n[2] - n[3] - n[4] - n[5], project = n[6], usersWithoutDevice = tonumber(n[7]), opened = tonumber(n[8]) },
+    unpack(n, 9)
 end
 
 local function expire(keepMs)
@@ -63,16 +65,15 @@ local function announce(eventId, type, data)
   redis.call('PEXPIRE', prefix .. 'webhooks:outbox', OUTBOX_KEPT_MS)
 end
 
--- The one way in which a send ends.
-local function finish(state, summary)
-  local keepMs, round, dueAt, collapse = unpack(redis.call('HMGET', send, 'keepMs', 'round', 'dueAt', 'collapse'))
+-- The one way in which a send ends. One that `isBare` was stored just now, and has no other key and no place in an index.
+local function finish(state, isBare, summary, keepMs, round, dueAt, collapse)
   redis.call('HSET', send, 'ending', state, 'finishedAt', nowText)
-  if redis.call('ZREM', unfinished, id) + redis.call('ZREM', open, id) > 0 and tonumber(dueAt) > now then
+  if not isBare and redis.call('ZREM', unfinished, id) + redis.call('ZREM', open, id) > 0 and tonumber(dueAt) > now then
     redis.call('ZADD', recent, nowText, id)
   end
   local mayBeRetried = collapse and state == 'done' and redis.call('EXISTS', part('failed')) == 1
   if collapse and not mayBeRetried then redis.call('ZREM', prefix .. 'collapse:' .. collapse .. ':sends', id) end
-  expire(keepMs)
+  if isBare then redis.call('PEXPIRE', send, keepMs) else expire(keepMs) end
   summary.state = state
   ended = cjson.encode(summary)
   announce(id .. '-' .. round, 'send.finished', ended)
@@ -84,13 +85,13 @@ local function finishIfEmpty()
   local hasAudience = redis.call('HEXISTS', send, 'audience') == 1
   local unread = hasAudience and field('unread')
   if hasAudience and not unread then return end
-  local summary = summarise()
+  local summary, keepMs, round, dueAt, collapse = summarise()
   if summary.pending > tonumber(unread or 0) then
     failUnlisted(summary.pending - (unread or 0), 'RECIPIENTS_LOST', WHY_LOST)
     redis.call('UNLINK', part('claimed'))
     summary = summarise()
   end
-  if not hasAudience then finish('done', summary) end
+  if not hasAudience then finish('done', false, summary, keepMs, round, dueAt, collapse) end
 end
 
 -- Returns a Snapshot and the send's fields. One string is much cheaper to pass on than a list of fields.

@@ -2,7 +2,8 @@
 local stage, staged, stageJson
 
 local function useStage(json)
-  if json ~= stageJson then stage, stageJson = cjson.decode(json), json end
+  if json == stageJson then return end
+  stage, stageJson = cjson.decode(json), json
   local key = prefix .. 'stage:' .. stage.id
   staged = stage.stored and {
     [key .. ':chunks'] = { chunks, 'HLEN', stage.stored.chunks },

@@ -30,17 +30,49 @@ local function ownQueueOf(project)
   return ownQueues[project]
 end
 
+-- The job of each queue that further small sends may still join, and all jobs that some have joined.
+local joinable, joined = {}, {}
+
+local function join(job, size)
+  if #job.others == 0 then joined[#joined + 1] = job end
+  job.others[#job.others + 1] = '["' .. id .. '",' .. size .. ']'
+  redis.call('HSET', send, 'job', job.id)
+end
+
+-- Call it before a script ends whose sends `mayShare`.
+local function writeSharedJobs()
+  for _, job in ipairs(joined) do
+    redis.call('HSET', job.key, 'data', job.head .. ',"others":[' .. table.concat(job.others, ',') .. ']}')
+  end
+end
+
+-- For a send that has no job. A send that `hasQueued` as another client's job does not wait in the same queue twice.
+local function giveStartJob(project, size, hasQueued, mayShare)
+  local own = ownQueueOf(project)
+  local queue = own and everyWorkerUnderstands('queue:' .. project) and own or express
+  local push = hasQueued and queue == express and 'RPUSH' or 'LPUSH'
+  local kind = mayShare and project .. ' ' .. push
+  local job = joinable[kind]
+  local hasRoom = job and #job.others + 1 < SENDS_PER_JOB
+  if hasRoom and liveWorkers() > 0 and everyWorkerUnderstands('sharing') then return join(job, size) end
+  local head = '{"v":1,"send":"' .. id .. '","size":' .. size
+  addStartJob(queue, head .. '}', push)
+  if kind then joinable[kind] = { id = 'start-' .. id, key = queue .. 'start-' .. id, head = head, others = {} } end
+end
+
+-- A start job may have been added anew, without the sends that shared it.
+local function willStart(job)
+  local name, finishedOn = unpack(redis.call('HMGET', job, 'name', 'finishedOn'))
+  return name and not finishedOn and (name ~= 'start' or string.find(redis.call('HGET', job, 'data'), id, 1, true))
+end
+
 -- Does nothing for a send that has its job, or has ended. A worker looks at the send again after `checkAfterMs`.
--- A send that `hasQueued` as another client's job does not wait in the same queue twice.
-local function ensureStartJob(checkAfterMs, hasQueued)
-  local project, ending, size, firstJob = unpack(redis.call('HMGET', send, 'project', 'ending', 'size', 'job'))
+local function ensureStartJob(checkAfterMs)
+  local project, ending, size, shared = unpack(redis.call('HMGET', send, 'project', 'ending', 'size', 'job'))
   if not project or ending then return end
   redis.call('ZADD', open, now + checkAfterMs, id)
-  -- An older release may have left the send to a job that starts several.
-  local shared = firstJob and firstJob ~= '' and redis.call('HMGET', express .. firstJob, 'name', 'finishedOn')
-  if shared and shared[1] and not shared[2] then return end
-  local own = ownQueueOf(project)
-  if redis.call('EXISTS', express .. 'start-' .. id, (own or express) .. 'start-' .. id) > 0 then return end
-  local queue = own and everyWorkerUnderstands('queue:' .. project) and own or express
-  addStartJob(queue, '{"v":1,"send":"' .. id .. '","size":' .. size .. '}', hasQueued and queue == express and 'RPUSH' or 'LPUSH')
+  for _, queue in ipairs({ express, ownQueueOf(project) or nil }) do
+    if willStart(queue .. 'start-' .. id) or shared and shared ~= '' and willStart(queue .. shared) then return end
+  end
+  giveStartJob(project, size)
 end

@@ -12,7 +12,7 @@ local function ownerOf(project, deviceId)
   return user ~= '' and user
 end
 
--- Indexes a new send by its `Names`. A send that goes to one person alone gets an owner, whose text it holds.
+-- Indexes a new send by its `Names`. Returns a field and its value if the send goes to one person alone, or to few devices.
 local function indexNames(names, project, startsAt, keepMs)
   local owner, isPersonal = nil, names.isComplete
   local function add(user)
@@ -22,11 +22,8 @@ local function indexNames(names, project, startsAt, keepMs)
   for _, user in ipairs(names.users) do add(user) end
   for _, deviceId in ipairs(names.devices) do add(ownerOf(project, deviceId)) end
   if names.group then indexUnder(names.group, startsAt, keepMs) end
-  if isPersonal and owner then
-    redis.call('HSET', send, 'owner', owner)
-  elseif names.isComplete and #names.users == 0 and #names.devices > 0 then
-    redis.call('HSET', send, 'devices', table.concat(names.devices, ' '))
-  end
+  if isPersonal and owner then return 'owner', owner end
+  if names.isComplete and #names.users == 0 and #names.devices > 0 then return 'devices', table.concat(names.devices, ' ') end
 end
 
 -- Adds lines to what the send holds about one of its users, and returns whether they are the first.

@@ -1,9 +1,10 @@
 -- Does the work of BullMQ's moveToActive for many jobs, up to the first that is not a plain one.
--- Arguments: the prefix of the queue's keys, the locks' token, how long they last, and how many jobs to take.
+-- Arguments: the prefix of the queue's keys, the locks' token, how long they last, and how many sends there is room for.
 local queue, token, lockMs = ARGV[1], ARGV[2], ARGV[3]
 local limits = redis.call('HMGET', queue .. 'meta', 'paused', 'concurrency', 'max')
 if limits[1] or limits[2] or limits[3] then return {} end
 local waiting, taken, ids, parsed = redis.call('LRANGE', queue .. 'wait', -ARGV[4], -1), {}, {}, {}
+local room = tonumber(ARGV[4])
 for at = #waiting, 1, -1 do
   local id = waiting[at]
   local job = redis.call('HMGET', queue .. id, 'name', 'data', 'timestamp', 'opts', 'ats', 'parentKey', 'deid', 'rjk', 'defa')
@@ -19,6 +20,9 @@ for at = #waiting, 1, -1 do
   ids[#ids + 1] = id
   taken[#ids] = { id, job[1], #data > SMALL_SEND_BYTES and #data or data, tonumber(job[3]) or 0,
     tonumber(opts.delay) or 0, opts.removeOnComplete and 1 or 0 }
+  -- Each further send of a start job is a pair in brackets.
+  room = room - 1 - (job[1] == 'start' and select(2, string.gsub(data, '%["', '')) or 0)
+  if room <= 0 then break end
 end
 if #ids > 0 then
   redis.call('LTRIM', queue .. 'wait', 0, -#ids - 1)
