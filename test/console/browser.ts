@@ -1,16 +1,8 @@
 import axe from "axe-core";
 import { chromium } from "playwright-core";
 import { afterAll, beforeAll, expect, onTestFinished } from "vitest";
+import { FLAGS } from "../../simulators/phone/browser/launch.js";
 import { findProgram } from "../../src/process/findProgram.js";
-
-const FLAGS = [
-  "--disable-gpu",
-  "--disable-quic",
-  "--no-first-run",
-  "--disable-background-networking",
-  "--disable-component-update",
-  "--disable-sync",
-];
 
 /**
  * One Chromium for the file. Returns a way to open a page in a new profile. The test fails if that page throws,
@@ -21,7 +13,7 @@ export function useChromium() {
   beforeAll(async () => {
     const executablePath = findProgram(["chromium", "chromium-browser", "google-chrome"]);
     if (!executablePath) throw new Error("These tests need chromium on PATH.");
-    browser = await chromium.launch({ executablePath, args: FLAGS });
+    browser = await chromium.launch({ executablePath, args: [...FLAGS, "--disable-gpu"] });
   });
   afterAll(() => browser?.close());
 

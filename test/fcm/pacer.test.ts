@@ -1,9 +1,12 @@
-import { afterEach, beforeEach, expect, test, vi } from "vitest";
-import { localRateLimiter, Pacer } from "../../src/fcm/transport/pacer.js";
+import { afterAll, afterEach, beforeEach, expect, test, vi } from "vitest";
 
 vi.mock("node:timers/promises", () => ({
   setTimeout: (ms) => new Promise((resolve) => setTimeout(resolve, ms)),
 }));
+// Other files share this process, and must not share a pacer with the mock in it.
+vi.resetModules();
+const { localRateLimiter, Pacer } = await import("../../src/fcm/transport/pacer.js");
+afterAll(() => void vi.resetModules());
 beforeEach(() => vi.useFakeTimers());
 afterEach(() => vi.useRealTimers());
 

@@ -54,6 +54,7 @@ export function sharedApp(prepare) {
     const options = { appFolder: shared.folder, labFile, phones: [{ name: "a", platform: "android" }] };
     lab = await openVirtualLab(options, { PATH: process.env.PATH, PUSHTAP_PHP: laravel.php });
     shared.model = await install.mock.results.at(-1).value;
+    install.mockRestore();
     Object.assign(lab.file.timeouts, { event: 60, quiet: 0.05 });
     connection = await openConnection(await lab.planFor(lab.file.phones[0]), labServices(lab, "a"));
     Object.assign(shared, { lab, connection });

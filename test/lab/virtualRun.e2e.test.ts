@@ -4,11 +4,11 @@ import { join } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { checkVirtualPhone } from "../../cli/system/doctor/virtualPhone.js";
 import { openVirtualLab } from "../../harness/simulated/virtualLab.js";
-import { packagePath } from "../../src/packagePath.js";
 import { runCli, startCli } from "../support/cli.js";
 import { LARAVELS } from "../support/laravel.js";
 import { scratchFolder } from "../support/scratch.js";
 import { addPackages, appWith, contentsOf } from "./virtualApps.js";
+import { expectExampleAppToPass } from "./virtualRun.js";
 
 vi.setConfig({ testTimeout: 900_000 });
 const laravel = LARAVELS.at(-1);
@@ -30,14 +30,8 @@ function descendantsOf(pid, all) {
     .flatMap((child) => [child, ...descendantsOf(child.pid, all)]);
 }
 
-test("the built-in suites pass on both virtual phones with the example app, and leave nothing", async () => {
-  const [app, TMPDIR] = [packagePath("examples/laravel-app"), scratchFolder()];
-  const before = contentsOf(app);
-  const run = await runCli([...RUN, "--app", app], { env: { TMPDIR, PUSHTAP_PHP: LARAVELS[0].php } });
-  expect(run.json(), run.stderr).toMatchObject({ failed: 0, flaky: 0, labFaults: 0, virtual: true });
-  expect(run.json().passed).toBeGreaterThanOrEqual(110);
-  expect([run.code, readdirSync(TMPDIR), contentsOf(app)]).toEqual([0, [], before]);
-});
+test("the built-in suites pass on a virtual Android phone with the example app, and leave nothing", () =>
+  expectExampleAppToPass("android"));
 
 test("the lab file gives the app and its suites, and WebdriverIO's element commands reach the page", async () => {
   const app = appWith(laravel);
@@ -165,7 +159,13 @@ test("what cannot run is refused with its fix, and doctor says the same", async 
     expect(await checkVirtualPhone(machine)).toContainEqual(
       expect.objectContaining({ status: "failed", message: expect.stringMatching(message) }),
     );
-    if (folder === tooNew || folder === noRoutes) continue;
+    // The command adds only its exit code and its cleaning up, which an early and a late refusal show.
+    if (folder !== withoutVendor && folder !== broken) {
+      const phones = [{ name: "a", platform: "ios" }];
+      const opening = openVirtualLab({ appFolder: folder, phones }, machine.environment);
+      await expect(opening).rejects.toMatchObject({ code, message: expect.stringMatching(message) });
+      continue;
+    }
     const TMPDIR = scratchFolder();
     const run = await runCli([...RUN, "--app", folder, "--phone", "virtual-ios"], {
       env: { ...env, TMPDIR },

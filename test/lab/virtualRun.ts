@@ -1,8 +1,12 @@
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { expect } from "vitest";
+import { packagePath } from "../../src/packagePath.js";
 import { runCli } from "../support/cli.js";
+import { LARAVELS } from "../support/laravel.js";
 import { scratchFolder } from "../support/scratch.js";
 import { queryXml } from "./queryXml.js";
+import { contentsOf } from "./virtualApps.js";
 
 /** Runs tests on one virtual phone. `outcomes` gives each by name: "passed", or why it failed or was skipped. */
 export async function runOnVirtualPhone({ php }, app, platform, tests) {
@@ -24,4 +28,15 @@ export async function runOnVirtualPhone({ php }, app, platform, tests) {
     }),
   );
   return { summary: run.json(), outcomes, html: report("index.html") };
+}
+
+/** Runs the built-in suites on the example app, which must stay as it is. */
+export async function expectExampleAppToPass(platform) {
+  const [app, TMPDIR] = [packagePath("examples/laravel-app"), scratchFolder()];
+  const before = contentsOf(app);
+  const flags = ["--virtual", "--app", app, "--phone", `virtual-${platform}`, "--timeout", "60", "--json"];
+  const run = await runCli(["lab:run", ...flags], { env: { TMPDIR, PUSHTAP_PHP: LARAVELS[0].php } });
+  expect(run.json(), run.stderr).toMatchObject({ failed: 0, flaky: 0, labFaults: 0, virtual: true });
+  expect(run.json().passed).toBeGreaterThanOrEqual(55);
+  expect([run.code, readdirSync(TMPDIR), contentsOf(app)]).toEqual([0, [], before]);
 }

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { queryDatabase } from "../../harness/host/queryDatabase.js";
 import { runLab } from "../../harness/run/runLab.js";
+import { SYNC } from "../lab/simulation.js";
 import { scratchFolder } from "../support/scratch.js";
 import "../../harness/run/matchers.js";
 import { COMPOSE_WIDGETS } from "./android/composeWidgets.js";
@@ -245,5 +246,36 @@ describe("the app's state", () => {
     await expect(phone.query("delete from notes")).rejects.toThrow("only a virtual phone's database");
     refused = /./;
     await expect(phone.query("select 1")).rejects.toThrow("only of a debuggable Android build");
+  });
+});
+
+describe("the everyday plugins", () => {
+  const PARIS = { latitude: 48.875, longitude: 2.25 };
+
+  test("a push waits while a phone is offline, and only the radios that were on come back", async () => {
+    const { phone, push, wire } = await driver.beginTest(NATIVE_APP);
+    wire.radios.data = false;
+    const token = await phone.enroll();
+    await phone.setOffline(true);
+    await push.send({ to: { token }, event: SYNC, payload: { sync_id: 1 } });
+    await expect(phone).not.toFire(SYNC);
+    await phone.setOffline(false);
+    await expect(phone).toFire(SYNC);
+    expect(wire.radios).toEqual({ wifi: true, data: false });
+  });
+
+  test("the end of a test takes back its position, its lost network and its open dialog", async () => {
+    const { phone, model, test: running } = await driver.beginTest(NATIVE_APP);
+    await phone.call("Geolocation.GetCurrentPosition");
+    await phone.location.set(PARIS);
+    await expect(phone).toFire("Native\\Mobile\\Events\\Geolocation\\LocationReceived", PARIS);
+    await phone.call("Dialog.Alert", { title: "Sure?" });
+    await expect(phone).toShow("Sure?");
+    await expect(phone.biometrics.match()).rejects.toThrow("only an emulator's fingerprint sensor");
+    await phone.setOffline(true);
+    await running.end();
+    expect(model.system.position).not.toEqual(PARIS);
+    expect(model.device.parts.network.isOffline).toBe(false);
+    expect(model.device.prompts.top).toBeUndefined();
   });
 });

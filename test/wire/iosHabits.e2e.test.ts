@@ -208,3 +208,19 @@ test("a slider whose thumb stops short fails the step", async () => {
   hurry();
   await expect(phone.field("Bass").set(0.5)).rejects.toThrow(/stops at 0.40/);
 });
+
+test("a location alert before the push prompt is a lab fault, and is left unanswered", async () => {
+  const { phone, wire, test: running } = await driver.beginTest();
+  const answers = [];
+  wire.info.NSLocationWhenInUseUsageDescription = "Findet den nächsten Laden.";
+  const children = [
+    element("StaticText", "", wire.info.NSLocationWhenInUseUsageDescription),
+    ...["Einmal erlauben", "Beim Verwenden erlauben", "Nicht erlauben"].map((label) =>
+      element("Button", label, label, () => answers.push(label)),
+    ),
+  ];
+  wire.redraw(() => [{ ...element("Alert", "", "Standort verwenden?"), children }]);
+  await expect(phone.enroll()).rejects.toMatchObject(labFault("SYSTEM_ALERT", /NSLocationWhenInUse/));
+  await running.end();
+  expect(answers).toEqual([]);
+});

@@ -1,4 +1,5 @@
 import { afterAll, expect } from "vitest";
+import { runLab } from "../../harness/run/runLab.js";
 import { sharedSimulator } from "../lab/simulation.js";
 import { openWireLab, startRealDrivers } from "./realDrivers.js";
 
@@ -26,4 +27,17 @@ export function sharedRealDriver(platform) {
 
 export function labFault(code, message) {
   return { name: "LabFault", code, message: expect.stringMatching(message) };
+}
+
+export const NO_CAMERA = Array(4).fill("Appium cannot work a real phone's camera");
+
+/** Resolves with the reason of each test of the core suite that did not pass. */
+export async function runCore({ openLab }, platform, udid) {
+  const { lab } = await openLab({ phones: [{ name: platform, platform, udid }] });
+  lab.file.suites.builtIn = ["core"];
+  const planFor = lab.planFor.bind(lab);
+  lab.planFor = async (...args) => ({ ...(await planFor(...args)), simulated: false });
+  const [{ tests }] = (await runLab(lab)).phones;
+  expect(tests).toHaveLength(14);
+  return tests.flatMap(({ status, reason }) => (status === "passed" ? [] : reason));
 }

@@ -22,6 +22,8 @@ export const USER_AGENTS = {
 const DISABLED_FEATURES = [
   // Even without a window, Chromium would spend a second on drawing its address bar.
   ...["WebUIOmniboxPopup", "WebUIOmniboxAimPopup", "PreloadTopChromeWebUI", "InitialWebUI"],
+  // A process kept in reserve, and a new frame host for each document, cost a quarter of every page load.
+  ...["SpareRendererForSitePerProcess", "RenderDocument"],
   // These would change a page's requests, or swallow a touch on a page that has just loaded.
   ...[
     "HttpsUpgrades",
@@ -33,7 +35,11 @@ const DISABLED_FEATURES = [
   ...["OptimizationHints", "NetworkTimeServiceQuerying", "PreconnectToSearch", "AimEnabled", "LensOverlay"],
   ...["MediaRouter", "Translate", "msForceBrowserSignIn", "DestroyProfileOnBrowserClose"],
 ];
-const FLAGS = ["--remote-debugging-port=0", "--disable-quic", `--disable-features=${DISABLED_FEATURES}`];
+export const FLAGS = [
+  "--remote-debugging-port=0",
+  "--disable-quic",
+  `--disable-features=${DISABLED_FEATURES}`,
+];
 /** Chromium puts a socket two names deep in TMPDIR, and a socket's path may have 107 bytes at most. */
 const MAX_TMPDIR_BYTES = 55;
 

@@ -7,6 +7,7 @@ import { scratchFolder } from "../support/scratch.js";
 import { runBuiltInSuites } from "./builtInSuites.js";
 import { queryXml } from "./queryXml.js";
 import { sharedSimulator } from "./simulation.js";
+import { expectExampleAppToPass } from "./virtualRun.js";
 
 vi.setConfig({ testTimeout: 900_000 });
 const simulator = sharedSimulator();
@@ -44,3 +45,5 @@ test("they pass on an app with native screens only", async () => {
   // Three tests are for iOS, and one is about pages.
   expect(Object.keys(skipped)).toHaveLength(4);
 });
+
+test("they pass on a virtual iPhone with the example app", () => expectExampleAppToPass("ios"));
