@@ -13,25 +13,32 @@ function printable(text: string): string {
   );
 }
 
+type Streams = Record<
+  "stdout" | "stderr",
+  { write(text: string): unknown; isTTY?: boolean; columns?: number }
+>;
+
 /** Results go to stdout, as JSON under `--json`; all else goes to stderr. */
 export class Output {
   readonly json: boolean;
+  readonly #streams: Streams;
   #progressShown = false;
   #progressDrawnAt = 0;
 
-  constructor(json: boolean) {
+  constructor(json: boolean, streams: Streams = process) {
     this.json = json;
+    this.#streams = streams;
   }
 
   /** Prints `value` as one line of JSON under `--json`, else `text`. A streaming command calls it per item. */
   result(value: unknown, text: string): void {
     this.endProgress();
-    process.stdout.write(`${this.json ? JSON.stringify(value) : printable(text)}\n`);
+    this.#streams.stdout.write(`${this.json ? JSON.stringify(value) : printable(text)}\n`);
   }
 
   note(text: string): void {
     this.endProgress();
-    process.stderr.write(`${printable(text)}\n`);
+    this.#streams.stderr.write(`${printable(text)}\n`);
   }
 
   warn(text: string, remedy?: Remedy): void {
@@ -46,16 +53,18 @@ export class Output {
 
   /** Redraws one status line on a terminal, after a bar if `fraction` says how much is done. */
   progress(text: string, fraction?: number): void {
-    if (!process.stderr.isTTY || Date.now() - this.#progressDrawnAt < REDRAW_EVERY_MS) return;
+    if (!this.#streams.stderr.isTTY || Date.now() - this.#progressDrawnAt < REDRAW_EVERY_MS) return;
     const filled = Math.round(Math.min(fraction ?? 0, 1) * BAR_WIDTH);
     const bar = fraction === undefined ? "" : `${"█".repeat(filled)}${"░".repeat(BAR_WIDTH - filled)} `;
-    process.stderr.write(`\r${printable(bar + text).slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`);
+    this.#streams.stderr.write(
+      `\r${printable(bar + text).slice(0, (this.#streams.stderr.columns || 80) - 1)}\x1b[K`,
+    );
     this.#progressShown = true;
     this.#progressDrawnAt = Date.now();
   }
 
   endProgress(): void {
-    if (this.#progressShown) process.stderr.write("\r\x1b[K");
+    if (this.#progressShown) this.#streams.stderr.write("\r\x1b[K");
     this.#progressShown = false;
   }
 }

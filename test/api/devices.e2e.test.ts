@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { callCli } from "../support/callCli.js";
 import { runCli } from "../support/cli.js";
 import { startApi, tokens } from "../support/push.js";
 import { scratchFolder } from "../support/scratch.js";
@@ -123,7 +124,7 @@ test("a dry run removes no dead token", async () => {
 test("fcm:send reaches a user and all, directly and through the queue, and removes the dead", async () => {
   const { api, env, fcm } = await withUsers();
   const send = async (...flags) =>
-    (await runCli(["fcm:send", "--title", "Hi", "--json", ...flags], { env })).json();
+    (await callCli(["fcm:send", "--title", "Hi", "--json", ...flags], { env })).json();
   expect(await send("--user", "1", "--queue", "--wait")).toMatchObject({ state: "done", accepted: 2 });
   expect(await send("--user", "2")).toMatchObject({ total: 1, accepted: 1 });
   expect(reached(fcm)).toEqual([ann, annToo, bob]);

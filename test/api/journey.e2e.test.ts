@@ -2,7 +2,8 @@ import { readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { packagePath } from "../../src/packagePath.js";
-import { runCli, startCli } from "../support/cli.js";
+import { callCli } from "../support/callCli.js";
+import { startCli } from "../support/cli.js";
 import { API_KEY, apiClient, startQueue, tokens } from "../support/push.js";
 import { scratchFolder } from "../support/scratch.js";
 import { bind, finished, postToken, refusal, sendAndWait, serve } from "./support.js";
@@ -19,7 +20,7 @@ test("a posted token is bound, gets a scheduled event, and leaves the registry o
   expect(statSync(apiKeyFile).mode & 0o777).toBe(0o600);
   const authorization = `Bearer ${readFileSync(apiKeyFile, "utf8").trim()}`;
   const api = (method, path, body?) => apiClient(url)(method, path, body, { authorization });
-  const listed = async () => (await runCli(["devices:list", "--json"], { env })).json().devices;
+  const listed = async () => (await callCli(["devices:list", "--json"], { env })).json().devices;
   const [token] = tokens(1);
 
   expect((await postToken(url, { token })).status).toBe(200);
@@ -50,7 +51,7 @@ test("serve --events refuses what the app could not fire, and logs JSON without 
   const { env, fcm } = await startQueue({ PUSHTAP_LOG_LEVEL: "debug" });
   const events = join(scratchFolder(), "events.json");
   const app = packagePath("examples/laravel-app");
-  writeFileSync(events, (await runCli(["events:list", "--app", app, "--json"])).stdout);
+  writeFileSync(events, (await callCli(["events:list", "--app", app, "--json"])).stdout);
   const { api, url, child, finished: ended } = await serve(env, ["--events", events]);
   const [token] = tokens(1);
   const post = (fields) => api("POST", "/v1/sends", { to: { token }, ...EVENT, ...fields });

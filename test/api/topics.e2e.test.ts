@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { callCli } from "../support/callCli.js";
 import { runCli } from "../support/cli.js";
 import { startApi, tokens } from "../support/push.js";
 import { reached, refusal, sendAndWait } from "./support.js";
@@ -25,7 +26,7 @@ test("subscriptions from the API and the CLI decide who gets a topic and a condi
   expect(await audience({ condition: "'sport' in topics && !('news' in topics)" })).toEqual([cai]);
 
   await api("POST", "/v1/topics/news/unsubscribe", { tokens: [ann] });
-  expect((await runCli(["fcm:unsubscribe", "/topics/sport", cai], { env })).code).toBe(0);
+  expect((await callCli(["fcm:unsubscribe", "/topics/sport", cai], { env })).code).toBe(0);
   expect(await audience({ condition: "'sport' in topics || 'news' in topics" })).toEqual([bob]);
   expect(await api("POST", "/v1/topics/a%20b/subscribe", { tokens: [ann] })).toMatchObject(
     refusal(400, "INVALID_REQUEST", /topic/),

@@ -24,7 +24,7 @@ const NPX = 'npx() { [ "$1" = pushtap ] && shift && node node_modules/pushtap/di
 const ADB_WITHOUT_PHONES =
   '#!/bin/sh\n[ "$1" = version ] && echo "Android Debug Bridge version 1.0.41" || echo "List of devices attached"';
 const HARNESS = 'import { expect, test } from "pushtap/harness";';
-/** test/docs/tutorial.e2e.test.ts follows the tutorial, whose steps need a person. */
+/** test/docs/tutorial.slow.test.ts follows the tutorial, whose steps need a person. */
 const SELF_CONTAINED = PAGES.filter((page) => page !== "docs/tutorial.md");
 const textOf = (page) => readFileSync(packagePath(page), "utf8");
 

@@ -7,6 +7,7 @@ import { parse } from "csv-parse/sync";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { makeCertificate } from "../../bench/push/certificate.js";
 import { packagePath } from "../../src/packagePath.js";
+import { callCli } from "../support/callCli.js";
 import { cleanEnvironment, runCli, startCli } from "../support/cli.js";
 import { startFcm, tokens } from "../support/push.js";
 import { scratchFolder } from "../support/scratch.js";
@@ -81,7 +82,7 @@ test.each([
   [["device", "--title", "x", "--apns", '{"headers":7}'], /--apns headers: /],
   [["--tokens", "missing.csv", "--title", "x"], /missing.csv/],
 ])("%j exits 2", async (args, message) => {
-  const result = await runCli(["fcm:send", ...args, "--json"]);
+  const result = await callCli(["fcm:send", ...args, "--json"]);
   expect([result.code, result.json().error.message]).toEqual([2, expect.stringMatching(message)]);
 });
 
@@ -106,12 +107,12 @@ describe("the app's events", () => {
   const mistyped = ["fcm:send", "device", "--event", SYNC, "--payload", '{"syncId":42}', "--print"];
 
   test("--app refuses a mistyped key", async () => {
-    const { code, stderr } = await runCli([...mistyped, "--app", APP]);
+    const { code, stderr } = await callCli([...mistyped, "--app", APP]);
     expect([code, stderr]).toEqual([2, expect.stringContaining('Did you mean "sync_id"?')]);
   });
 
   test("PUSHTAP_APP refuses it too", async () => {
-    const { code, stderr } = await runCli(mistyped, { env: { PUSHTAP_APP: APP } });
+    const { code, stderr } = await callCli(mistyped, { env: { PUSHTAP_APP: APP } });
     expect([code, stderr]).toEqual([2, expect.stringContaining('Did you mean "sync_id"?')]);
   });
 

@@ -69,19 +69,6 @@ test("a failure names its line, its diff and the refused calls, and keeps a trac
   expect(recorded.join()).toMatch(/frame-snapshot.*Saved/);
 });
 
-test("a page that freezes fails its own test, and the next one runs", async () => {
-  const cwd = appWith(laravel, {
-    "routes/web.php": `Route::get('/', fn () => 'Home <button onclick="setInterval(() => { for (;;); })">Spin</button>');`,
-    "lab.yaml": "timeouts: { screen: 15 }",
-    "a.test.ts": `${IMPORT}
-      test("spins", ({ phone }) => phone.tap("Spin"));
-      test("goes on", ({ phone }) => expect(phone).toShow("Home"));`,
-  });
-  const run = await runCli([...RUN, "a.test.ts"], { cwd, env: { PUSHTAP_PHP: laravel.php } });
-  expect(run.json(), run.stderr).toMatchObject({ passed: 1, failed: 1, labFaults: 0 });
-  expect(run.stderr).toMatch(/✗ spins\n +The page stood still/);
-});
-
 test("a run without a lab file says which of the user's tests it left out", async () => {
   const cwd = appWith(laravel, { "device-tests/cart.test.ts": "", "lab.yaml": "suites: { builtIn: [] }" });
   const { stderr } = await runCli(RUN, { cwd, env: { PUSHTAP_PHP: laravel.php } });

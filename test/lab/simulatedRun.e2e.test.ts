@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { demonstrateLab } from "../../cli/system/demo/labStep.js";
 import { startEmulator } from "../../simulators/fcm/emulator.js";
+import { callCli } from "../support/callCli.js";
 import { runCli } from "../support/cli.js";
 import { scratchFolder } from "../support/scratch.js";
 
@@ -77,7 +78,7 @@ test.each([
   [["lab:run", "--sim", "--lab", "lab.yaml"], "USAGE", /cannot be used with/],
   [["lab:run", "--sim", "--retries", "many"], "INVALID_FLAGS", /--retries/],
 ])("%j is refused", async (args, code, message) => {
-  const run = await runCli([...args, "--json"]);
+  const run = await callCli([...args, "--json"]);
   expect([run.code, run.json()]).toEqual([2, { error: { code, message: expect.stringMatching(message) } }]);
 });
 

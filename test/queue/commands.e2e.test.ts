@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { freePort } from "../../harness/host/ports.js";
 import { serve } from "../api/support.js";
+import { callCli } from "../support/callCli.js";
 import { runCli, startCli } from "../support/cli.js";
 import { API_KEY, startFcm, startQueue, tokens } from "../support/push.js";
 import { scratchFolder } from "../support/scratch.js";
@@ -62,7 +63,7 @@ test("SIGTERM drains: all that arrived is counted, and nobody is repeated", asyn
   fcm.faults.add({ kind: "delay", ms: 400 });
   const list = tokens(3_000);
   const { id } = (await runCli([...QUEUE, "--tokens", "-"], { env, input: list.join("\n") })).json();
-  const status = async () => (await runCli(["queue:status", id, "--json"], { env })).json();
+  const status = async () => (await callCli(["queue:status", id, "--json"], { env })).json();
   const worker = await startWorker({ env });
   await expect.poll(() => fcm.inbox.totals().arrivals, { interval: 5 }).toBeGreaterThan(0);
   worker.child.kill("SIGTERM");
@@ -93,7 +94,7 @@ test("a killed producer starts nothing, and its leftovers expire", async () => {
   await expect.poll(() => store.redis.keys("pushtap:stage:*")).toHaveLength(1);
   producer.child.kill("SIGKILL");
   await producer.finished;
-  expect((await runCli(["queue:status", "--json"], { env })).json()).toMatchObject({
+  expect((await callCli(["queue:status", "--json"], { env })).json()).toMatchObject({
     openSends: 0,
     sends: [],
   });
@@ -128,9 +129,9 @@ test("Ctrl-C ends a wait with 130, even after a bad row", async () => {
 test("a send to nobody warns, and so does a report that a repeated key leaves incomplete", async () => {
   const { env, addWorker } = await startQueue();
   await addWorker();
-  expect((await runCli([...QUEUE, "--user", "7"], { env })).stderr).toContain("no recipient");
+  expect((await callCli([...QUEUE, "--user", "7"], { env })).stderr).toContain("no recipient");
   const send = [...QUEUE, "device", "--idempotency-key", "k", "--wait"];
-  await runCli(send, { env });
+  await callCli(send, { env });
   const { stderr } = await runCli([...send, "--report", "report.csv"], { env, cwd: scratchFolder() });
   expect(stderr).toContain("leaves out the accepted");
 });

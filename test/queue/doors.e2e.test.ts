@@ -1,8 +1,9 @@
 /** One table of scenarios about time, run through every way to send. */
+
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { createSender, openQueue } from "../../index.js";
 import { getSend, waitForSend } from "../../queues/sends/manage.js";
-import { runCli } from "../support/cli.js";
+import { callCli } from "../support/callCli.js";
 import { startApi } from "../support/push.js";
 import { otherClient } from "./support.js";
 
@@ -18,7 +19,7 @@ const DIRECT_DOORS = {
   "the CLI, direct":
     ({ env }) =>
     async (request) =>
-      (await runCli(flagsOf(request), { env })).json(),
+      (await callCli(flagsOf(request), { env })).json(),
   "the library, direct"({ fcm }) {
     const sender = createSender({ credentials: fcm.serviceAccount, endpoint: fcm.url, retryMinMs: 20 });
     onTestFinished(() => sender.close());
@@ -29,7 +30,7 @@ const QUEUED_DOORS = {
   "the CLI, queued":
     ({ env }) =>
     async (request) =>
-      (await runCli([...flagsOf(request), "--queue"], { env })).json().id,
+      (await callCli([...flagsOf(request), "--queue"], { env })).json().id,
   async "the library, queued"({ redis }) {
     const queue = await openQueue({ redisUrl: redis.url });
     onTestFinished(() => queue.close());

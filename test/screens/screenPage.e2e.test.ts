@@ -1,6 +1,8 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { expect, onTestFinished, test } from "vitest";
+import { callInPage } from "../../harness/phones/pageCode.js";
+import { callOf } from "../../simulators/phone/chromium.js";
 import { ScreenServer } from "../../simulators/phone/native/screenServer.js";
 import { press, useChromium } from "../console/browser.js";
 import { HOSTILE } from "../console/support.js";
@@ -39,6 +41,16 @@ test("a row that is too full does not break a short word", async () => {
   const { page } = await openScreen(node("row", { $: { layout: { align_items: 1 } } }, title, text("3:20")));
   const heightOf = async (words) => (await page.getByText(words).boundingBox()).height;
   expect(await heightOf("3:20")).toBe(await heightOf("Title"));
+});
+
+test("a picker takes no date beyond its limits", async () => {
+  const { page, sent } = await openScreen(
+    node("date_picker", { label: "Day", max: "2030-01-31", on_change: 1 }),
+  );
+  const run = (script, args) => page.evaluate(callOf(script, JSON.stringify(args)));
+  const outcome = await callInPage(run, "setField", { text: "Day", isFinal: true }, "2030-02-01", null);
+  expect(outcome).toEqual({ mistake: 'does not take "2030-02-01": its limit is 2030-01-31' });
+  expect(await sent()).toEqual([]);
 });
 
 test("every control sends the event that NativePHP's own renderer sends", async () => {
