@@ -17,7 +17,7 @@ class LongestFirst extends BaseSequencer {
   override async sort(files: TestSpecification[]): Promise<TestSpecification[]> {
     const isLong = ({ moduleId }: TestSpecification): number =>
       Number(
-        /(Suites|Run|Habits|Reports|tutorial|faults|examples|pcscd|failover|seededPhp|ByHand)\.(e2e|slow)\./.test(
+        /(Suites|Run|Habits|Laravel|tutorial|faults|examples|pcscd|seededPhp|ByHand|commands)\.(e2e|slow)\./.test(
           moduleId,
         ),
       );

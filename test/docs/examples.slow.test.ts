@@ -1,24 +1,13 @@
-import {
-  chmodSync,
-  cpSync,
-  existsSync,
-  mkdirSync,
-  readdirSync,
-  readFileSync,
-  symlinkSync,
-  writeFileSync,
-} from "node:fs";
-import { dirname, join } from "node:path";
+import { chmodSync, cpSync, mkdirSync, symlinkSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { expect, test } from "vitest";
 import { packagePath } from "../../src/packagePath.js";
 import { shell } from "../support/cli.js";
 import { LARAVELS } from "../support/laravel.js";
 import { startQueue } from "../support/push.js";
 import { scratchFolder } from "../support/scratch.js";
+import { PAGES, textOf } from "./pages.js";
 
-const PAGES = ["README.md", ...readdirSync(packagePath("docs")).map((name) => `docs/${name}`)].filter(
-  (page) => page.endsWith(".md"),
-);
 /** `npx pushtap` is this checkout's build. */
 const NPX = 'npx() { [ "$1" = pushtap ] && shift && node node_modules/pushtap/dist/cli/main.js "$@"; }';
 const ADB_WITHOUT_PHONES =
@@ -26,7 +15,6 @@ const ADB_WITHOUT_PHONES =
 const HARNESS = 'import { expect, test } from "pushtap/harness";';
 /** test/docs/tutorial.slow.test.ts follows the tutorial, whose steps need a person. */
 const SELF_CONTAINED = PAGES.filter((page) => page !== "docs/tutorial.md");
-const textOf = (page) => readFileSync(packagePath(page), "utf8");
 
 /** Blocks marked `sh` and `ts` run. One that needs hardware, a server or a user's file is marked `console`. */
 function blocksOf(page, language) {
@@ -83,26 +71,4 @@ test("the lab tests in the docs pass on a virtual phone with the example app", a
     `PUSHTAP_PHP="${LARAVELS[0].php}" npx pushtap lab:run --virtual --app examples/laravel-app --phone virtual-android docs.test.ts --timeout 60 --json`,
   );
   expect(JSON.parse(results)).toMatchObject({ passed: suites.length, failed: 0 });
-});
-
-test.each(PAGES)("every link in %s leads somewhere", (page) => {
-  const anchorsOf = (file) =>
-    [...readFileSync(file, "utf8").matchAll(/^#+ (.*)$/gm)].map(([, heading]) =>
-      heading
-        .toLowerCase()
-        .replace(/[^\w -]/g, "")
-        .replaceAll(" ", "-"),
-    );
-  const broken = [...textOf(page).matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)/g)].filter(
-    ([, path, anchor]) => {
-      const file = packagePath(path ? join(dirname(page), path) : page);
-      return !existsSync(file) || (anchor && !anchorsOf(file).includes(anchor));
-    },
-  );
-  expect(broken.map(([link]) => link)).toEqual([]);
-});
-
-test("the README's table leads to every page", () => {
-  const [, table] = textOf("README.md").split("## Docs");
-  expect(PAGES.filter((page) => page !== "README.md" && !table.includes(`(${page})`))).toEqual([]);
 });
