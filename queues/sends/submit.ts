@@ -120,6 +120,7 @@ async function stageSend(
   });
   if (spec.content.track) spec.content = { ...spec.content, track: id };
   const specJson = JSON.stringify(spec);
+  const collapse = collapseNameOf(send.content);
   const description = {
     project,
     keepMs: store.keepMs,
@@ -130,8 +131,8 @@ async function stageSend(
     delayMs: job ? job.dueAt - Date.now() : (schedule.delayMs ?? 0),
     expiresAt: schedule.expiresAt,
     brief: specJson.length > SMALL_SEND_BYTES ? briefOf(spec) : undefined,
-    collapse: collapseNameOf(send.content),
-    orderedAt: job && Math.max(job.dueAt, schedule.at ?? 0),
+    collapse,
+    orderedAt: collapse && job && Math.max(job.dueAt, schedule.at ?? 0),
     job: job && (job.attempt ?? "untried"),
     idempotencyKey: idempotencyKey && createHash("sha256").update(idempotencyKey).digest("base64url"),
     fingerprint: fingerprint?.digest("base64url"),
