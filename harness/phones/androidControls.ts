@@ -1,7 +1,6 @@
 import type { LOCATORS } from "../config/locators.js";
 import type { Outcome } from "../core/pageProtocol.js";
-import { NativeControls } from "./nativeControls.js";
-import type { Moment, Position } from "./nativeValues.js";
+import { type Moment, NativeControls, type Position } from "./nativeControls.js";
 
 const KEYCODE_ENTER = 66;
 

@@ -1,8 +1,7 @@
 import { z } from "zod";
 import type { LOCATORS } from "../config/locators.js";
 import type { Outcome } from "../core/pageProtocol.js";
-import { NativeControls, unknownPicker } from "./nativeControls.js";
-import type { Moment, Position } from "./nativeValues.js";
+import { type Moment, NativeControls, type Position, unknownPicker } from "./nativeControls.js";
 import type { Session } from "./session.js";
 
 type Format = (options: Intl.DateTimeFormatOptions) => Intl.DateTimeFormat;

@@ -3,11 +3,24 @@ import { withText } from "../config/locators.js";
 import { LabFault } from "../core/labFault.js";
 import type { Outcome, Point } from "../core/pageProtocol.js";
 import { waitFor } from "../core/waitFor.js";
-import type { Moment, Position } from "./nativeValues.js";
 import type { Session } from "./session.js";
 
 /** Where the content lies that is to come into sight, as -1, 0 or 1 on each axis. */
 export type Direction = Point;
+
+/** A place on a slider's scale. A step of 0 allows any value. */
+export type Position = Record<"value" | "min" | "max" | "step", number>;
+
+/** What a picker is to be set to, and how the app has set the picker up. */
+export interface Moment {
+  /** The wall-clock time, written as if it were UTC. */
+  at: Date;
+  hasDate: boolean;
+  hasTime: boolean;
+  /** Unset where the picker follows the phone's. */
+  locale?: string;
+  confirmLabel: string;
+}
 
 type SharedLocator = "screenControl" | "screenField" | "screenSlider";
 

@@ -1,20 +1,7 @@
 import type { View } from "../../src/screens/view.js";
+import type { Moment, Position } from "./nativeControls.js";
 
 type Mistake = { mistake: string };
-
-/** A place on a slider's scale. A step of 0 allows any value. */
-export type Position = Record<"value" | "min" | "max" | "step", number>;
-
-/** What a picker is to be set to, and how the app has set the picker up. */
-export interface Moment {
-  /** The wall-clock time, written as if it were UTC. */
-  at: Date;
-  hasDate: boolean;
-  hasTime: boolean;
-  /** Unset where the picker follows the phone's. */
-  locale?: string;
-  confirmLabel: string;
-}
 
 const EXAMPLES: Record<string, string> = {
   date: "2030-12-31",

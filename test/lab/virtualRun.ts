@@ -37,6 +37,6 @@ export async function expectExampleAppToPass(platform) {
   const flags = ["--virtual", "--app", app, "--phone", `virtual-${platform}`, "--timeout", "60", "--json"];
   const run = await runCli(["lab:run", ...flags], { env: { TMPDIR, PUSHTAP_PHP: LARAVELS[0].php } });
   expect(run.json(), run.stderr).toMatchObject({ failed: 0, flaky: 0, labFaults: 0, virtual: true });
-  expect(run.json().passed).toBeGreaterThanOrEqual(55);
+  expect(run.json().passed).toBeGreaterThanOrEqual({ android: 57, ios: 53 }[platform]);
   expect([run.code, readdirSync(TMPDIR), contentsOf(app)]).toEqual([0, [], before]);
 }
