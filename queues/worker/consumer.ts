@@ -7,6 +7,7 @@ import { luaScript } from "../redis/script.js";
 
 export const COMPLETED_JOBS_KEPT = 10_000;
 const JOBS_PER_TAKE = 100;
+const JOBS_PER_FETCH = 15;
 const AFTER_ERROR_MS = 500;
 
 /** A job as its handler sees it. BullMQ's own parsing rounds 64-bit ids, and stalls on a job that is not JSON. */
@@ -101,7 +102,7 @@ export class Consumer extends Worker {
         const batch = this.#isBatching && this.#takeBatch().catch(this.#report);
         const job = await this.getNextJob(randomUUID()).finally(() => batch);
         if (job) this.#track(this.#runThroughBullMq(job));
-        if (job && takesBatches && !batch && !this.closing) await this.#takeBatch();
+        if (job && !batch && !this.closing) await (takesBatches ? this.#takeBatch() : this.#fetchSeveral());
       } catch (error) {
         if (this.closing) break;
         this.#report(error as Error);
@@ -148,6 +149,16 @@ export class Consumer extends Worker {
     if (!("afterMs" in next)) return next.result;
     await job.moveToDelayed(Date.now() + next.afterMs, job.token);
     throw new DelayedError();
+  }
+
+  /** Asks BullMQ for further jobs at once, since a round trip for each would hold up the start of a broadcast. */
+  async #fetchSeveral(): Promise<void> {
+    const fetch = async (): Promise<void> => {
+      const job = await this.getNextJob(randomUUID(), { block: false }).catch(this.#report);
+      if (job) this.#track(this.#runThroughBullMq(job));
+    };
+    const length = Math.min(JOBS_PER_FETCH, this.#options.slots - this.#slotsTaken);
+    await Promise.all(Array.from({ length }, fetch));
   }
 
   async #takeBatch(): Promise<void> {

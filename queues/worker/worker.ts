@@ -24,7 +24,7 @@ import { Runner } from "./runner.js";
 import { postWebhook, relayOutbox, webhookJobSchema, webhookTarget } from "./webhooks.js";
 
 /** A worker holds more jobs than it may have in flight, so that no lane waits for Redis. */
-const SPARE_JOBS = { express: 200, bulk: 8 };
+const SPARE_JOBS = { express: 200, bulk: 20 };
 const WEBHOOKS_AT_ONCE = 8;
 /** A killed worker's jobs run again within 16 s: their lock expires, and at most two stalled checks pass. */
 export const RECOVERY = {
