@@ -107,14 +107,18 @@ test("what cannot run is refused with its fix, and doctor says the same", async 
     expect(await checkVirtualPhone(machine)).toContainEqual(
       expect.objectContaining({ status: "failed", message: expect.stringMatching(message) }),
     );
-    // The command adds only its exit code and its cleaning up, which an early and a late refusal show.
+    const TMPDIR = scratchFolder();
+    // The command adds only its exit code, which an early and a late refusal show.
     if (folder !== withoutVendor && folder !== broken) {
+      vi.stubEnv("TMPDIR", TMPDIR);
       const phones = [{ name: "a", platform: "ios" }];
-      const opening = openVirtualLab({ appFolder: folder, phones }, machine.environment);
+      const opening = openVirtualLab({ appFolder: folder, phones }, machine.environment).finally(
+        vi.unstubAllEnvs,
+      );
       await expect(opening).rejects.toMatchObject({ code, message: expect.stringMatching(message) });
+      expect(readdirSync(TMPDIR)).toEqual([]);
       continue;
     }
-    const TMPDIR = scratchFolder();
     const run = await runCli([...RUN, "--app", folder, "--phone", "virtual-ios"], {
       env: { ...env, TMPDIR },
     });
