@@ -3,6 +3,7 @@ import { fire } from "./dom.cjs";
 import { findField, GROUP, RADIO, TICKABLE } from "./findField.cjs";
 import { collapse } from "./naming.cjs";
 import { imitateTap, type Spot } from "./reach.cjs";
+import { isNativeScreen } from "./shownText.cjs";
 
 /** Fields that a phone fills from a picker, with an example of the value that each takes. */
 const PICKED: Record<string, string> = {
@@ -39,7 +40,7 @@ export function assign(field: HTMLInputElement, value: string): Outcome {
   }
   // A native screen's picker offers nothing beyond its limits. A page's may, and the form then refuses it.
   const { rangeUnderflow, rangeOverflow } = field.validity ?? {};
-  if ((rangeUnderflow || rangeOverflow) && "nativeScreen" in document.documentElement.dataset) {
+  if ((rangeUnderflow || rangeOverflow) && isNativeScreen()) {
     set(before);
     return { mistake: `does not take "${value}": its limit is ${rangeOverflow ? field.max : field.min}` };
   }

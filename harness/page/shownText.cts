@@ -16,7 +16,7 @@ export interface Reading {
 const REPLACED = "input, select, textarea, iframe, canvas, video, audio, object, progress, meter";
 
 /** On a native screen a field is the label of its own content. */
-const isNativeScreen = (): boolean => document.documentElement.hasAttribute("data-native-screen");
+export const isNativeScreen = (): boolean => document.documentElement.hasAttribute("data-native-screen");
 
 function transformed(text: string, { textTransform, whiteSpace }: CSSStyleDeclaration): string {
   const spaced = /^(pre|break)/.test(whiteSpace) ? text : text.replace(/[ \t\r\n]+/g, " ");

@@ -1,7 +1,7 @@
 import { ownText, partsOf } from "../../src/screens/reading.js";
 import type { View } from "../../src/screens/view.js";
 import type { Direction, NativeControls } from "./nativeControls.js";
-import { type Target, within } from "./nativeTargets.js";
+import { isSlider, type Target, takesText, within } from "./nativeTargets.js";
 
 const MAX_DRAGS = 50;
 
@@ -17,22 +17,18 @@ interface Landmark {
   view: View;
 }
 
-export const takesText = ({ tag, attributes }: View): boolean =>
-  tag === "textarea" || /^(text|password|search)$/.test(`${attributes.type}`);
-
 const isPicker = ({ attributes }: View): boolean => "data-confirm" in attributes;
-const isSlider = ({ attributes }: View): boolean => attributes.type === "range";
 const hasClass = ({ attributes }: View, name: string): boolean =>
   `${attributes.class}`.split(" ").includes(name);
 
-function labelsOf(view: View): string[] {
+function wordsOn(view: View): string[] {
   const { "aria-label": spoken, alt } = view.attributes;
   return [...new Set([spoken, alt, ...ownText(view)])].flatMap((label) => (label ? `${label}` : []));
 }
 
 /** The views that show or speak a label, in the order of the screen. One that speaks it stands for its parts. */
 function bearersOf(label: string, view: View): View[] {
-  return labelsOf(view).includes(label) ? [view] : partsOf(view).flatMap((part) => bearersOf(label, part));
+  return wordsOn(view).includes(label) ? [view] : partsOf(view).flatMap((part) => bearersOf(label, part));
 }
 
 /**
@@ -48,7 +44,7 @@ export class NativeFinder {
 
   constructor(controls: NativeControls, layer: View, targets: Target[]) {
     const views = within(layer);
-    const all = views.flatMap((view) => labelsOf(view).map((label) => ({ label, view })));
+    const all = views.flatMap((view) => wordsOn(view).map((label) => ({ label, view })));
     const counts = new Map<string, number>();
     for (const { label } of all) counts.set(label, (counts.get(label) ?? 0) + 1);
     this.#controls = controls;

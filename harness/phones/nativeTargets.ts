@@ -19,6 +19,9 @@ export interface Target {
 const collapse = (text: unknown): string => naming.collapse(String(text ?? ""));
 
 export const isField = ({ tag }: View): boolean => /^(input|textarea|select|fieldset)$/.test(tag);
+export const isSlider = ({ attributes }: View): boolean => attributes.type === "range";
+export const takesText = ({ tag, attributes }: View): boolean =>
+  tag === "textarea" || /^(text|password|search)$/.test(`${attributes.type}`);
 const takesTap = (view: View): boolean =>
   Boolean(view.on.press || view.attributes["data-opens"]) ||
   /^(button|summary|input|textarea|select)$/.test(view.tag);

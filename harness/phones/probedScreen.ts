@@ -4,8 +4,8 @@ import type { View } from "../../src/screens/view.js";
 import type { FieldValue, Outcome, Search } from "../core/pageProtocol.js";
 import type { NativeScreen } from "../events/probeReports.js";
 import type { NativeControls } from "./nativeControls.js";
-import { NativeFinder, takesText } from "./nativeFinder.js";
-import { choose, isField, type Target, targetsIn } from "./nativeTargets.js";
+import { NativeFinder } from "./nativeFinder.js";
+import { choose, isField, isSlider, type Target, takesText, targetsIn } from "./nativeTargets.js";
 import { momentFor, positionFor } from "./nativeValues.js";
 import type { Platform } from "./platform.js";
 import type { Surface } from "./surface.js";
@@ -78,7 +78,7 @@ export class ProbedScreen implements Surface {
       return "view" in radio ? this.#tap(radio) : { problem: `has no choice "${value}"` };
     }
     if (view.tag === "select") return this.#select(target, `${value}`);
-    if (view.attributes.type === "range") return this.#slide(target, `${value}`);
+    if (isSlider(view)) return this.#slide(target, `${value}`);
     if (!takesText(view)) return this.#pick(target, `${value}`);
     if (view.attributes.readonly) return { problem: "is read-only" };
     const element = await this.#find(target);

@@ -46,9 +46,12 @@ local replies = forEachSend(function(new, stageJson, spec)
     redis.call('ZADD', unfinished, score, id)
     -- A send that expires before it is due ends at its expiry.
     local waitMs = math.max(0, math.min(startsAt, new.expiresAt or startsAt) - now)
-    local waitsForWorker = new.job ~= 'unsettled' and waitMs > 0 and everyWorkerUnderstands('timetable')
-    redis.call('ZADD', open, now + waitMs + (waitsForWorker and 0 or CHECK_NEW_AFTER_MS), id)
-    if new.job ~= 'unsettled' and not waitsForWorker then
+    if new.job == 'unsettled' then
+      redis.call('ZADD', open, now + CHECK_NEW_AFTER_MS, id)
+    elseif waitMs > 0 and everyWorkerUnderstands('timetable') then
+      redis.call('ZADD', open, now + waitMs, id)
+    else
+      redis.call('ZADD', open, now + waitMs + CHECK_NEW_AFTER_MS, id)
       giveStartJob(new.project, stage.size, new.job, waitMs == 0 and new.total <= EXPRESS_SIZE and not new.brief)
     end
   end
